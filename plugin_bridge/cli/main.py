@@ -1,0 +1,59 @@
+"""The entry point: it finds the command, and turns bad input into exit 2."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from plugin_bridge import __version__
+from plugin_bridge.errors import InputError
+
+# Each is the function of that name in the module of that name. Those modules import the
+# mathematics inside the function, so that `--help` is quick.
+COMMANDS = (
+    "plan", "turn", "fix", "replay", "trial", "identify", "simulate", "study", "serve", "keys",
+    "doctor",
+)  # fmt: skip
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"isolane {__version__}")
+        raise typer.Exit
+
+
+def _isolane(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Pilotage aids that keep working when GNSS does not: wheel-over points, a radar lane and
+    a radar fix. An aid to navigation, not a type-approved ECDIS."""
+
+
+def build_app(arguments: list[str]) -> typer.Typer:
+    app = typer.Typer(
+        callback=_isolane,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
+        app.command(name)(getattr(import_module(f"plugin_bridge.cli.{name}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    # Our matrices are tiny: a pool of threads only costs memory and start-up time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        build_app(arguments)(arguments, prog_name="isolane")
+    except InputError as error:
+        print(f"isolane: error: {error}", file=sys.stderr)
+        sys.exit(2)

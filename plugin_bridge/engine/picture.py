@@ -1,0 +1,67 @@
+"""What a watch has to show: features for the chart, readouts and alert conditions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.geo.position import Position
+
+Colour = Literal[
+    "ink", "track", "turn", "port", "starboard", "lane", "leading", "landmark", "fix", "gnss",
+    "station", "caution", "danger",
+]  # fmt: skip
+Level = Literal["normal", "caution", "danger", "unknown"]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    lat_deg: Floats
+    lon_deg: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Area:
+    outline: Line
+    holes: tuple[Line, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """See schemas/overlay.schema.json, whose defaults these are."""
+
+    colour: Colour
+    width_px: float = 2
+    dash: Literal["solid", "dashed", "dotted"] = "solid"
+    fill: float = 0
+    symbol: Literal["none", "circle", "square", "diamond", "triangle", "cross"] = "circle"
+    size_px: float = 10
+    label_rank: int = 3
+    label_within_m_per_px: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    kind: str
+    shape: Position | Line | Area
+    style: Style
+    label: str | None = None
+    properties: Mapping[str, object] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Readout:
+    id: str
+    title: str
+    value: str
+    """At most about 18 characters, to be read from two metres away."""
+    detail: str = ""
+    level: Level = "normal"
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """An alert's condition holds. The watch that raises it keeps it from chattering."""
+
+    id: str
+    text: str

@@ -1,0 +1,1 @@
+"""The radar fix, which never depends on GNSS."""

@@ -1,0 +1,1 @@
+"""Angles, units and geometry on the WGS 84 ellipsoid."""

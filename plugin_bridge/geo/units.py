@@ -1,0 +1,42 @@
+"""A navigator's units in SI, and figures written as a navigator reads them."""
+
+import math
+from dataclasses import dataclass
+
+from plugin_bridge.geo.angles import compass_deg
+
+MILE_M = 1852.0
+STATUTE_MILE_M = 1609.344
+KNOT_MS = MILE_M / 3600.0
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """The units in which the user reads distances and speeds."""
+
+    distance_name: str = "NM"
+    distance_m: float = MILE_M
+    speed_name: str = "kn"
+    speed_ms: float = KNOT_MS
+
+    def distance(self, distance_m: float, resolution_m: float = 20.0) -> str:
+        """Such as `1.24 NM`, with enough decimals to show `resolution_m`."""
+        digits = max(0, math.ceil(math.log10(self.distance_m / resolution_m)))
+        return f"{distance_m / self.distance_m:z.{digits}f} {self.distance_name}"
+
+    def speed(self, speed_ms: float) -> str:
+        return f"{speed_ms / self.speed_ms:z.1f} {self.speed_name}"
+
+
+def direction_text(direction_rad: float, digits: int = 0) -> str:
+    """Such as `045°`."""
+    width = 4 + digits if digits else 3
+    return f"{compass_deg(direction_rad, digits):0{width}.{digits}f}°"
+
+
+def duration_text(duration_s: float) -> str:
+    """Such as `2:05` (minutes and seconds) or `1 h 20 min`."""
+    minutes, seconds = divmod(round(abs(duration_s)), 60)
+    if minutes < 60:
+        return f"{minutes}:{seconds:02d}"
+    return f"{minutes // 60} h {minutes % 60:02d} min"

@@ -1,0 +1,1 @@
+"""The passage lane: safe water, bounded by radar isolines."""

@@ -1,0 +1,27 @@
+"""The best that is known of own ship at one moment."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from plugin_bridge.geo.covariance import Covariance
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.current import Current
+
+PositionSource = Literal["GNSS", "radar", "dead reckoning"]
+
+
+@dataclass(frozen=True, slots=True)
+class OwnShip:
+    """Midships at `time_s`. Course and speed are over the ground."""
+
+    time_s: float
+    position: Position
+    covariance: Covariance
+    source: PositionSource
+    course_rad: float | None = None
+    speed_ms: float | None = None
+    heading_rad: float | None = None
+    rate_rad_s: float | None = None
+    rudder_rad: float | None = None
+    water_speed_ms: float | None = None
+    current: Current | None = None

@@ -1,0 +1,104 @@
+"""The ship: her size, how she turns, and her sensors."""
+
+import math
+from dataclasses import dataclass
+
+from plugin_bridge.geo.units import KNOT_MS, MILE_M
+
+
+@dataclass(frozen=True, slots=True)
+class Offset:
+    """A place on board, from midships."""
+
+    forward_m: float = 0.0
+    starboard_m: float = 0.0
+
+    def east_north_m(self, heading_rad: float) -> tuple[float, float]:
+        sin, cos = math.sin(heading_rad), math.cos(heading_rad)
+        return (
+            self.forward_m * sin + self.starboard_m * cos,
+            self.forward_m * cos - self.starboard_m * sin,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Sensors:
+    """A sigma is the random error of one report; a bias sigma is the size of a steady error."""
+
+    gnss_antenna: Offset = Offset()
+    radar: Offset = Offset()
+    range_sigma_m: float = 25.0
+    bearing_sigma_rad: float = math.radians(1.0)
+    range_bias_sigma_m: float = 30.0
+    bearing_bias_sigma_rad: float = math.radians(1.0)
+    radar_correlation_s: float = 10.0
+    radar_range_m: float = 6 * MILE_M
+    gnss_sigma_m: float = 4.0
+    heading_sigma_rad: float = math.radians(0.2)
+    log_sigma_ms: float = 0.1 * KNOT_MS
+
+
+@dataclass(frozen=True, slots=True)
+class LinearTurning:
+    """The constant-rate model (no time constants), nomoto1 (`t1_s`) or nomoto2 (both)."""
+
+    rate_rad_s: float
+    at_speed_ms: float
+    at_rudder_rad: float
+    t1_s: float | None = None
+    t2_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ResponseTurning:
+    """The dimensionless `response` model; the defaults are a typical merchant ship's.
+
+    With τ = t·U/L, ρ = r·L/U, speeds u and v over the approach speed U, and rudder δ:
+
+        dρ/dτ = rudder_gain·u²·(δ − neutral_rudder) − damping·u·ρ − cubic_damping·ρ³/u
+        du/dτ = speed_recovery·(1 − u) − speed_loss·ρ²·u
+        v = −sway·ρ
+    """
+
+    rudder_gain: float = 0.75
+    damping: float = 0.2
+    cubic_damping: float = 4.0
+    neutral_rudder_rad: float = 0.0
+    speed_recovery: float = 0.25
+    speed_loss: float = 0.9
+    sway: float = 0.3
+
+
+@dataclass(frozen=True, slots=True)
+class Ship:
+    name: str
+    length_m: float
+    beam_m: float
+    draught_m: float
+    speed_ms: float
+    rudder_rad: float
+    """The rudder angle for an ordinary turn."""
+    turning: LinearTurning | ResponseTurning
+    rudder_rate_rad_s: float | None = None
+    """None: the rudder moves at once."""
+    max_rudder_rad: float = math.radians(35.0)
+    model_error: float | None = None
+    """RMS miss of the new track after a 90° turn, in ship lengths. None: it was not measured."""
+    generic: bool = False
+    """Her turning is scaled from her length, not measured."""
+    sensors: Sensors = Sensors()
+
+
+def generic_ship(length_m: float = 120.0) -> Ship:
+    """A merchant ship of ordinary proportions."""
+    return Ship(
+        name=f"Generic {length_m:g} m ship",
+        length_m=length_m,
+        beam_m=length_m / 6.0,
+        draught_m=length_m / 18.0,
+        speed_ms=10.0 * KNOT_MS,
+        rudder_rad=math.radians(15.0),
+        turning=ResponseTurning(),
+        rudder_rate_rad_s=math.radians(2.3),
+        generic=True,
+    )

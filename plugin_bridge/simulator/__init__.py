@@ -1,0 +1,1 @@
+"""A ship and her sensors, simulated, with the truth beside them."""

@@ -1,0 +1,1 @@
+"""Station keeping on a guide ship."""

@@ -1,0 +1,1 @@
+"""Sea trials: what a logged manoeuvre measures, and the model that fits it."""

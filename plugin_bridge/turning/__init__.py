@@ -1,0 +1,1 @@
+"""How a ship turns, and where to put the wheel over."""

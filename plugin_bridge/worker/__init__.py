@@ -1,0 +1,1 @@
+"""The live worker: the engine behind a ZeroMQ socket."""
