@@ -19,6 +19,7 @@ class Leg:
     great_circle: bool = False
     speed_ms: float | None = None
     current: Current | None = None
+    speed_limit_ms: float | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,150 @@
+"""What a reader wants of a table, and which of a header's cells say so."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from plugin_bridge.geo.units import KNOT_MS, MILE_M
+
+# Each unit, as `key` spells it, in the unit that the table is named after.
+METRES = (
+    dict.fromkeys(("m", "metres", "meters"), 1.0)
+    | dict.fromkeys(("nm", "nmi", "mile", "miles", "nauticalmiles"), MILE_M)
+    | dict.fromkeys(("cb", "cbl", "cable", "cables"), MILE_M / 10)
+    | {"km": 1000.0, "ft": 0.3048, "yd": 0.9144, "yds": 0.9144, "yards": 0.9144}
+)
+MILES = {unit: size / MILE_M for unit, size in METRES.items()}
+KNOTS = (
+    dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1.0)
+    | dict.fromkeys(("ms", "mps"), 1 / KNOT_MS)
+    | {"kmh": 1000 / MILE_M}
+)
+DEGREES = dict.fromkeys(("deg", "degs", "degrees"), 1.0) | {"rad": math.degrees(1.0)}
+
+
+def key(heading: str) -> str:
+    """A heading without its case, accents, spaces and punctuation."""
+    letters = unicodedata.normalize("NFKD", heading[:200].replace("º", "")).casefold()
+    return re.sub(r"[\W_]+", "", letters)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """Its usual heading, and its key in each row."""
+    kind: Literal["text", "number", "latitude", "longitude"] = "number"
+    aliases: tuple[str, ...] = ()
+    """Other headings, the likeliest first. Each may be followed by one of `units`."""
+    required: bool = True
+    """Whether the table must have it."""
+    blank: bool = False
+    """Whether a cell of a required column may be empty."""
+    units: Mapping[str, float] = field(default_factory=dict)
+    """The factor for each unit that a heading or a cell may name: `MILES`, `DEGREES`..."""
+
+    @cached_property
+    def headings(self) -> dict[str, tuple[int, float]]:
+        """For each heading's key, its rank (0 is best) and the factor for its cells."""
+        found: dict[str, tuple[int, float]] = {}
+        for rank, alias in enumerate((self.name, *self.aliases)):
+            found.setdefault(key(alias), (rank, 1.0))
+        for rank, alias in enumerate((self.name, *self.aliases)):
+            for unit, factor in self.units.items():
+                for heading in (key(alias) + key(unit), f"{key(alias)}in{key(unit)}"):
+                    found.setdefault(heading, (rank, factor))
+        return found
+
+
+_FORMS = dict.fromkeys(
+    (
+        "d", "deg", "degrees", "dd", "dec", "decimal", "decdeg", "decimaldegrees", "dm", "dmm",
+        "ddm", "dms", "ddmm", "ddmmmm", "ddmmmmm", "dddmmmm", "dddmmmmm", "ddmmss", "dddmmss",
+        "wgs84", "84",
+    ),
+    1.0,
+)  # fmt: skip
+LATITUDE = Column(
+    "lat",
+    "latitude",
+    ("latitude", "breite", "breitengrad", "bredde", "breddegrad", "latitud", "latitudine", "y"),
+    units=_FORMS | {"n": 1.0, "north": 1.0, "ns": 1.0, "s": -1.0, "south": -1.0},
+)
+LONGITUDE = Column(
+    "lon",
+    "longitude",
+    (
+        "longitude", "long", "lng", "länge", "laenge", "längengrad", "lengde", "lengdegrad",
+        "longitud", "longitudine", "x",
+    ),
+    units=_FORMS | {"e": 1.0, "east": 1.0, "ew": 1.0, "w": -1.0, "west": -1.0},
+)  # fmt: skip
+_POSITION = frozenset((
+    "position", "pos", "posn", "coordinates", "coords", "latlon", "latlong", "latlng",
+    "latitudelongitude", "location", "positionwgs84",
+))  # fmt: skip
+_PART = re.compile(r"(lat|latitude|lon|long|longitude)?(min|mins|minutes|m|sec|secs|seconds|s)")
+_SIDE = re.compile(
+    r"(lat|latitude|lon|long|longitude)?(ns|ew|hem|hemi|hemisphere|dir|direction|ref|sign|h)"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Found:
+    """Where a column is in a table."""
+
+    column: Column
+    heading: str
+    cells: tuple[int, ...]
+    """Several for a coordinate that is spread over degrees, minutes and side."""
+    factor: float = 1.0
+    paired: bool = False
+    """The cell holds both latitude and longitude."""
+    twin: int | None = None
+    """Another cell with the very same heading."""
+
+
+def find_columns(header: Sequence[str], columns: Sequence[Column]) -> dict[str, Found]:
+    """Those of `columns` that a row names. The best heading wins, and serves one column."""
+    keys = [key(cell) for cell in header]
+    offers = sorted(
+        (column.headings[heading][0], order, index)
+        for order, column in enumerate(columns)
+        for index, heading in enumerate(keys)
+        if heading in column.headings
+    )
+    chosen: dict[int, int] = {}
+    for _, order, index in offers:
+        if order not in chosen and index not in chosen.values():
+            chosen[order] = index
+    found = {}
+    pair = next((index for index, heading in enumerate(keys) if heading in _POSITION), None)
+    for order, column in enumerate(columns):
+        coordinate = column.kind in ("latitude", "longitude")
+        if order in chosen:
+            index = chosen[order]
+            cells = _spread(keys, index, set(chosen.values())) if coordinate else (index,)
+            twins = (at for at in range(index + 1, len(keys)) if keys[at] == keys[index])
+            found[column.name] = Found(
+                column,
+                header[index].strip(),
+                cells,
+                column.headings[keys[index]][1],
+                twin=next((at for at in twins if at not in cells), None),
+            )
+        elif coordinate and pair is not None:
+            found[column.name] = Found(column, header[pair].strip(), (pair,), paired=True)
+    return found
+
+
+def _spread(keys: list[str], first: int, taken: set[int]) -> tuple[int, ...]:
+    """The degrees' cell, and those after it that are its minutes, its seconds and its side."""
+    cells = [first]
+    for index in range(first + 1, min(first + 4, len(keys))):
+        if index in taken or not (_PART.fullmatch(keys[index]) or _SIDE.fullmatch(keys[index])):
+            break
+        cells.append(index)
+    return tuple(cells)

@@ -1,0 +1,57 @@
+"""Transas (Wärtsilä) Navi-Sailor routes. Positions are in minutes of arc."""
+
+from xml.etree.ElementTree import Element
+
+from plugin_bridge.formats.coordinates import checked
+from plugin_bridge.formats.numbers import parse_number
+from plugin_bridge.formats.routes.offer import Builder, Offer
+from plugin_bridge.formats.text import clean_name
+from plugin_bridge.formats.xml_input import attributes, child, children
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.route import Route
+
+_LEG_TYPES = {"0": "rhumb line", "1": "great circle"}
+
+
+def offers(root: Element, source: object) -> list[Offer]:
+    name = clean_name(attributes(root).get("rtname", ""))
+    points = list(children(root, "waypoints", "waypoint"))
+    return [Offer(name, len(points), lambda: _route(root, name, points, source))]
+
+
+def _route(root: Element, name: str, points: list[Element], source: object) -> Route:
+    calculation = child(root, "calculations", "calculation")
+    timed = [attributes(item) for item in children(calculation, "waypointexs", "waypointex")]
+    builder = Builder(source)
+    for index, given in enumerate(map(attributes, points)):
+        figures = {
+            "radius_nm": given.get("turnradius"),
+            "port_xtd_nm": given.get("portxte"),
+            "starboard_xtd_nm": given.get("stbxte"),
+            "speed_kn": timed[index].get("speed") if len(timed) == len(points) else None,
+        }
+        # The radius is what the navigator drew and checked; the other two follow from it.
+        if not given.get("turnradius", "").strip("0.,"):
+            figures |= {
+                "rudder_deg": given.get("rudderangle"),
+                "rate_deg_min": given.get("turnrate"),
+            }
+        leg_type = given.get("legtype", "0")
+        builder.add(
+            clean_name(given.get("wpname", "")),
+            _position(given, builder),
+            figures,
+            geometry=_LEG_TYPES.get(leg_type, leg_type),
+            id=given.get("id"),
+        )
+    return builder.route(name)
+
+
+def _position(given: dict[str, str], builder: Builder) -> Position:
+    if "lat" not in given or "lon" not in given:
+        raise builder.error("has no position")
+    try:
+        lat, lon = (parse_number(given[axis].replace(",", ".")) / 60 for axis in ("lat", "lon"))
+        return Position(checked(lat, "latitude"), checked(lon, "longitude"))
+    except ValueError as error:
+        raise builder.error(str(error)) from None

@@ -1,0 +1,80 @@
+"""A route as a table: a waypoint to each row, with the figures of the leg into it."""
+
+from plugin_bridge.formats.columns import DEGREES, KNOTS, LATITUDE, LONGITUDE, MILES, Column
+from plugin_bridge.formats.routes.offer import FIGURES, Builder, Offer, status_named
+from plugin_bridge.formats.table import Row, parse_table
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.route import Route
+
+
+def _optional(name: str, units: dict[str, float], *aliases: str) -> Column:
+    return Column(name, "number", aliases, required=False, units=units)
+
+
+def _words(name: str, *aliases: str) -> Column:
+    return Column(name, "text", aliases, required=False)
+
+
+FIGURE_COLUMNS = (
+    _optional("radius_nm", MILES, "radius", "turn radius", "turn rad", "rad", "turning radius"),
+    _optional(
+        "port_xtd_nm", MILES, "port xtd", "xtd port", "portside xtd", "port xte", "xte port",
+        "port xtl", "xtl port", "xtd p", "port limit", "port",
+    ),
+    _optional(
+        "starboard_xtd_nm", MILES, "starboard xtd", "xtd starboard", "stbd xtd", "xtd stbd",
+        "starboard xte", "stbd xte", "stb xte", "xte stbd", "stbd xtl", "xtl stbd", "xtd s",
+        "starboard limit", "stbd",
+    ),
+    _optional("xtd_nm", MILES, "xtd", "xte", "xtl", "cross track limit"),
+    _optional("speed_kn", KNOTS, "speed", "planned speed", "plan speed", "leg speed", "spd"),
+    _optional("speed_limit_kn", KNOTS, "speed limit", "max speed", "speed max"),
+    _optional("rudder_deg", DEGREES, "rudder", "rudder angle"),
+    _optional("rate_deg_min", {"degmin": 1.0, "min": 1.0, "degs": 60.0}, "rate of turn", "rot"),
+    _optional("set_deg", DEGREES, "set", "current set", "current direction"),
+    _optional("drift_kn", KNOTS, "drift", "current drift", "current speed"),
+)  # fmt: skip
+_COLUMNS = (
+    _words(
+        "name", "waypoint name", "wp name", "wpt name", "waypoint", "wpt", "wp", "point", "mark",
+        "label", "title", "navn", "nom", "nombre", "naam", "description", "id",
+    ),
+    LATITUDE,
+    LONGITUDE,
+    _words("leg", "leg type", "geometry type", "sail", "sailing", "rl/gc", "sail (rl/gc)"),
+    _words("status"),
+    _words("route", "route name"),
+    *FIGURE_COLUMNS,
+)  # fmt: skip
+
+
+def offers(text: str, source: object) -> list[Offer]:
+    """Several when a `route` column says to which each row belongs."""
+    routes: dict[str, list[Row]] = {}
+    name = ""
+    for row in parse_table(text, source, _COLUMNS, bare=("name", "lat", "lon")):
+        name = row.text("route") or name
+        routes.setdefault(name, []).append(row)
+    return [_offer(name, rows, source) for name, rows in routes.items()]
+
+
+def _offer(name: str, rows: list[Row], source: object) -> Offer:
+    def read() -> Route:
+        builder = Builder(source)
+        for row in rows:
+            figures = {figure: row.number(figure) for figure in FIGURES}
+            for side in ("port_xtd_nm", "starboard_xtd_nm"):
+                if figures[side] is None:
+                    figures[side] = row.number("xtd_nm")
+            leg = row.text("leg")
+            builder.add(
+                row.text("name"),
+                Position(row["lat"], row["lon"]),
+                figures,
+                # A column headed `Leg` may just number the legs.
+                geometry="" if any(map(str.isdigit, leg)) else leg,
+                status=status_named(row.text("status")),
+            )
+        return builder.route(name)
+
+    return Offer(name, len(rows), read)
