@@ -70,6 +70,14 @@ class ResponseTurning:
 
 
 @dataclass(frozen=True, slots=True)
+class Validity:
+    """Where a fitted model can be trusted. Each pair is the least and the most."""
+
+    rudder_rad: tuple[float, float] | None = None
+    speed_ms: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, slots=True)
 class Ship:
     name: str
     length_m: float
@@ -87,6 +95,7 @@ class Ship:
     generic: bool = False
     """Her turning is scaled from her length, not measured."""
     sensors: Sensors = Sensors()
+    validity: Validity = Validity()
 
 
 def generic_ship(length_m: float = 120.0) -> Ship:

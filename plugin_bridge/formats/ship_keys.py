@@ -1,0 +1,83 @@
+"""The keys of a ship file: each one's field, unit and possible values, for reader and writer."""
+
+import math
+from dataclasses import dataclass
+
+from plugin_bridge.geo.units import KNOT_MS, MILE_M
+
+_DEGREE = math.radians(1.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    name: str
+    field: str
+    least: float
+    most: float
+    unit: float = 1.0
+    """The file's unit in SI."""
+
+
+SHIP = (
+    Key("length_m", "length_m", 1, 600),
+    Key("beam_m", "beam_m", 0.1, 150),
+    Key("draught_m", "draught_m", 0.01, 40),
+    Key("speed_kn", "speed_ms", 0.1, 80, KNOT_MS),
+    Key("rudder_deg", "rudder_rad", 0.1, 90, _DEGREE),
+    Key("max_rudder_deg", "max_rudder_rad", 1, 90, _DEGREE),
+)
+LINEAR = (
+    Key("at_speed_kn", "at_speed_ms", 0.1, 80, KNOT_MS),
+    Key("at_rudder_deg", "at_rudder_rad", 0.1, 90, _DEGREE),
+    Key("rate_deg_s", "rate_rad_s", 0.001, 90, _DEGREE),
+    Key("t1_s", "t1_s", 0.001, 10_000),
+    Key("t2_s", "t2_s", 0.001, 10_000),
+)
+RESPONSE = (
+    Key("rudder_gain", "rudder_gain", 0.001, 100),
+    Key("damping", "damping", 0, 100),
+    Key("cubic_damping", "cubic_damping", 0, 1000),
+    Key("neutral_rudder_deg", "neutral_rudder_rad", -15, 15, _DEGREE),
+    Key("speed_recovery", "speed_recovery", 0, 10),
+    Key("speed_loss", "speed_loss", 0, 100),
+    Key("sway", "sway", 0, 3),
+)
+ANY_MODEL = (
+    Key("rudder_rate_deg_s", "rudder_rate_rad_s", 0.1, 1000, _DEGREE),
+    Key("error_lengths", "model_error", 0, 100),
+)
+VALIDITY = (
+    Key("valid_rudder_deg", "rudder_rad", 0, 90, _DEGREE),
+    Key("valid_speed_kn", "speed_ms", 0, 200, KNOT_MS),
+)
+SENSORS = (
+    Key("range_sigma_m", "range_sigma_m", 0.001, 1000),
+    Key("bearing_sigma_deg", "bearing_sigma_rad", 0.001, 30, _DEGREE),
+    Key("range_bias_sigma_m", "range_bias_sigma_m", 0, 1000),
+    Key("bearing_bias_sigma_deg", "bearing_bias_sigma_rad", 0, 30, _DEGREE),
+    Key("radar_correlation_s", "radar_correlation_s", 0, 600),
+    Key("radar_range_nm", "radar_range_m", 0.05, 96, MILE_M),
+    Key("gnss_sigma_m", "gnss_sigma_m", 0.001, 1000),
+    Key("heading_sigma_deg", "heading_sigma_rad", 0.001, 30, _DEGREE),
+    Key("log_sigma_kn", "log_sigma_ms", 0.001, 10, KNOT_MS),
+)
+PLACES = {"gnss_antenna_m": "gnss_antenna", "radar_m": "radar"}
+
+MODEL_NEEDS = {
+    "constant-rate": ("rate_deg_s",),
+    "nomoto1": ("rate_deg_s", "t1_s"),
+    "nomoto2": ("rate_deg_s", "t1_s", "t2_s"),
+    "response": tuple(key.name for key in RESPONSE if key.name != "neutral_rudder_deg"),
+}
+
+
+def _names(*keys: Key) -> tuple[str, ...]:
+    return tuple(key.name for key in keys)
+
+
+NAMES_IN = {
+    "": ("format", "name", *_names(*SHIP), "turning", "sensors"),
+    "turning": ("model", *_names(*LINEAR, *RESPONSE, *ANY_MODEL, *VALIDITY)),
+    "sensors": (*PLACES, *_names(*SENSORS)),
+    **{f"sensors.{place}": ("forward", "starboard") for place in PLACES},
+}
