@@ -1,0 +1,233 @@
+"""The steady clock of a log, from the time stamps of clocks that disagree, jump and stop.
+
+Steady time starts near zero and never runs backwards. UTC is steady time plus a whole number of
+seconds. Each clock on board has its own offset (see `timepiece`), so any of them can carry time on
+when the others stop. A stamp that does not fit is taken as the present, and doubted until later
+stamps settle it: a gap moves steady time, a clock set back moves only UTC, and a wild stamp or one
+clock's lone jump moves neither. Where the stamps to come can be seen, it is settled at once.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+from itertools import islice
+
+from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
+from plugin_bridge.formats.nmea.timepiece import LATE_S, ROLLOVER_S, Doubt, Timepiece, Verdict
+
+Foresight = Callable[[], Iterable[Stamp]]
+
+# The step that is taken on trust, with and without sight of the stamps to come.
+_REACH_FORESEEN_S = 2.5
+_REACH_BLIND_S = 15.0
+_AGREES_WITHIN_S = 1.75
+_SILENT_AFTER_S = 5.0
+_MOST_CLOCKS = 32
+_OPENING_STAMPS = 2000
+
+
+class Clock:
+    def __init__(self, events: Counter[str]) -> None:
+        self.now_s = 0.0
+        self.utc_offset_s: int | None = None
+        self.dated = False
+        self._receiver: Timepiece | None = None
+        self._events = events
+        self._pieces: dict[str, Timepiece] = {}
+        self._offset_s = 0
+        self._rank: Rank | None = None
+        self._confirmed = False
+        self._foreseen = False
+        self._master: Timepiece | None = None
+        self._mover: Timepiece | None = None
+        self._doubt: Doubt | None = None
+        self._credit = 0
+
+    @property
+    def untimed_s(self) -> float:
+        """The time of a sentence that has none of its own."""
+        return self.now_s
+
+    @property
+    def satellite_offset_s(self) -> int | None:
+        """UTC as AIS reports are stamped by it: a receiver's, else a logger's, never a radar's."""
+        if self._receiver:
+            return self._receiver.offset_s
+        return self._offset_s if self._rank is Rank.LOGGER else None
+
+    def place(self, stamp: Stamp, ahead: Foresight | None = None, moves: bool = True) -> float:
+        """The steady time of a stamp. The clock moves on to it, if it `moves`."""
+        if self._rank is None:
+            self._open(stamp, ahead)
+        piece = self._pieces.get(stamp.source) or self._meet(stamp)
+        if stamp.day is not None and not (piece.dated and self.dated):
+            self._date(stamp, piece)
+        if self._doubt and (verdict := self._doubt.hear(stamp)):
+            self._settle(self._doubt, verdict)
+        self._credit += 4
+        time_s = self._fit(stamp, piece, ahead, moves)
+        piece.heard_s = self.now_s
+        if stamp.rank is Rank.RECEIVER and (not self._receiver or self._is_silent(self._receiver)):
+            self._receiver = piece
+        if not self._foreseen or self._settled:
+            self.utc_offset_s, self._foreseen = self._offset_s, False
+        return min(time_s, self.now_s + 1.0 if stamp.rank is Rank.RADAR else self.now_s)
+
+    @property
+    def _settled(self) -> bool:
+        return self.dated and self._confirmed and self._rank in (Rank.LOGGER, Rank.RECEIVER)
+
+    def _open(self, stamp: Stamp, ahead: Foresight | None) -> None:
+        self._rank, self.dated = stamp.rank, stamp.day is not None
+        utc_s = stamp.near(stamp.of_day_s)
+        self._offset_s = math.floor(utc_s - self.now_s)
+        self.now_s = utc_s - self._offset_s
+        if ahead is None:
+            return
+        # The first seconds get the date, and the better clock, that only come later.
+        scout = Clock(Counter())
+        for later in (stamp, *islice(ahead(), _OPENING_STAMPS)):
+            scout.place(later)
+            if scout._confirmed and (scout._settled or not self._foreseen):
+                self.utc_offset_s, self._foreseen = scout._offset_s, True
+            if scout._settled:
+                break
+
+    def _meet(self, stamp: Stamp) -> Timepiece:
+        if len(self._pieces) >= _MOST_CLOCKS and not self._doubt:
+            del self._pieces[min(self._pieces, key=lambda name: self._pieces[name].heard_s)]
+        piece = Timepiece(self._offset_s, stamp.rank)
+        if stamp.day is not None:
+            self._date(stamp, piece)
+        apart_s = piece.reading_s(stamp, self.now_s, piece.offset_s) - self.now_s
+        if not -LATE_S < apart_s <= _AGREES_WITHIN_S:
+            piece.offset_s += math.floor(apart_s + 0.25)
+            if abs(apart_s - ROLLOVER_S) < DAY_S:
+                self._offset_s += ROLLOVER_S
+        self._pieces[stamp.source] = piece
+        return piece
+
+    def _date(self, stamp: Stamp, piece: Timepiece) -> None:
+        def days_s(offset_s: int) -> int:
+            return (
+                round((piece.reading_s(stamp, self.now_s, offset_s) - self.now_s) / DAY_S) * DAY_S
+            )
+
+        if not piece.dated:
+            piece.shift(days_s(piece.offset_s))
+        if not self.dated:
+            self._offset_s += days_s(self._offset_s)
+        piece.dated = self.dated = True
+
+    def _fit(self, stamp: Stamp, piece: Timepiece, ahead: Foresight | None, moves: bool) -> float:
+        now_s = self.now_s
+        time_s = piece.reading_s(stamp, now_s, piece.offset_s)
+        if abs(time_s + piece.offset_s - piece.last_s) < 1e-4:
+            # A clock that has stopped says nothing of the time.
+            return time_s if now_s - piece.changed_s <= LATE_S else self.untimed_s
+        if piece.offset_s != self._offset_s:
+            agreed_s = piece.reading_s(stamp, now_s, self._offset_s)
+            if abs(agreed_s - now_s) <= 0.5 or (
+                abs(time_s - now_s) > LATE_S and abs(agreed_s - now_s) <= _AGREES_WITHIN_S
+            ):
+                piece.offset_s, time_s = self._offset_s, agreed_s
+        if not self._fits(piece, time_s, ahead):
+            spare_s = piece.spare_reading_s(stamp, now_s, _REACH_FORESEEN_S)
+            if spare_s is None:
+                return self._question(stamp, piece, time_s, ahead)
+            if moves:
+                self._move(spare_s, piece)
+            return spare_s
+        offset_s = piece.offset_s
+        self._follow(stamp, piece, time_s, moves)
+        return time_s + offset_s - piece.offset_s
+
+    def _fits(self, piece: Timepiece, time_s: float, ahead: Foresight | None) -> bool:
+        alone = ahead is None and piece is self._master and not piece.spares
+        return -LATE_S <= time_s - self.now_s <= (_REACH_BLIND_S if alone else _REACH_FORESEEN_S)
+
+    def _follow(self, stamp: Stamp, piece: Timepiece, time_s: float, moves: bool) -> None:
+        step_s = time_s + piece.offset_s - piece.last_s
+        piece.rank = stamp.rank
+        if self._rank is not None and stamp.rank < self._rank:
+            if self._rank > Rank.RECEIVER:
+                self._offset_s = piece.offset_s
+            self._rank = stamp.rank
+        master = self._master
+        if master is None or piece.rank < master.rank or self._is_silent(master):
+            master = self._master = piece
+        if step_s > 0:
+            if step_s < math.inf:
+                piece.step_s, self._confirmed = min(step_s, _REACH_BLIND_S), True
+        if step_s > 0 or step_s < -LATE_S:
+            piece.last_s, piece.changed_s = time_s + piece.offset_s, max(self.now_s, time_s)
+            if piece is master:
+                self._heed_master(piece, time_s)
+        # A radar's time moves the clock only into a new second, unless it is all there is.
+        early = stamp.rank is Rank.RADAR and piece is not master and time_s // 1 <= self.now_s // 1
+        if moves and not early:
+            self._move(time_s, piece)
+
+    def _is_silent(self, piece: Timepiece) -> bool:
+        return self.now_s - piece.changed_s > _SILENT_AFTER_S
+
+    def _heed_master(self, master: Timepiece, time_s: float) -> None:
+        """A clock that has drawn time ahead of the master's is fast: allow for it from now on."""
+        if self._mover and self._mover is not master and self.now_s - time_s >= 1.0:
+            self._mover.offset_s += math.floor(self.now_s - time_s)
+            self._mover = None
+
+    def _move(self, time_s: float, piece: Timepiece) -> None:
+        if time_s > self.now_s:
+            self.now_s, self._mover = time_s, piece
+
+    def _question(
+        self, stamp: Stamp, piece: Timepiece, time_s: float, ahead: Foresight | None
+    ) -> float:
+        doubt = Doubt(stamp, time_s, self.now_s, self._pieces)
+        present_s = self.untimed_s
+        # The credit keeps the work in step with the log's length, were every stamp wild.
+        if ahead is not None and self._credit > -_OPENING_STAMPS and not self._doubt:
+            verdict = next(filter(None, map(doubt.hear, ahead())), None) or doubt.default()
+            self._credit -= doubt.witnesses
+            if verdict == "real":
+                present_s += piece.step_s
+            elif doubt.resumed_s is not None:
+                present_s = max(present_s, doubt.resumed_s - max(piece.step_s, 1.0))
+            doubt.jump_s = math.floor(doubt.time_s - present_s + 0.25)
+            time_s = self._settle(doubt, verdict)
+            if verdict != "wild":
+                self._follow(stamp, piece, time_s, moves=True)
+            self._move(time_s, piece)
+            return time_s
+        doubt.jump_s = math.floor(time_s - present_s + 0.25)
+        piece.add_spare(piece.offset_s + doubt.jump_s, self.now_s)
+        self._doubt = self._doubt or doubt
+        return present_s
+
+    def _settle(self, doubt: Doubt, verdict: Verdict) -> float:
+        """Acts on the verdict, and gives the doubted stamp's steady time."""
+        self._doubt = None
+        piece = self._pieces[doubt.source]
+        offset_s = piece.offset_s + doubt.jump_s
+        if verdict == "wild":
+            self._events["time stamp not believed"] += 1
+            piece.add_spare(offset_s, self.now_s)
+            return doubt.time_s - doubt.jump_s
+        piece.spares.pop(offset_s, None)
+        if verdict == "real" and self._is_gap(doubt):
+            if doubt.jump_s > _REACH_BLIND_S:
+                self._events["gap"] += 1
+            self._move(doubt.time_s, piece)
+            return doubt.time_s
+        self._events["clock jumped" if verdict == "real" else "one clock jumped alone"] += 1
+        if verdict == "real":
+            self._offset_s += doubt.jump_s
+        piece.offset_s = offset_s
+        return doubt.time_s - doubt.jump_s
+
+    def _is_gap(self, doubt: Doubt) -> bool:
+        """Time went by, as against a clock being put right."""
+        first_fix = self._rank is not None and doubt.rank <= Rank.RECEIVER < self._rank
+        unproven = (first_fix or not self._confirmed) and doubt.jump_s > 600
+        return doubt.time_s > self.now_s and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S

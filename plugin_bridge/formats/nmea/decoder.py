@@ -1,0 +1,119 @@
+"""From the ship's sentences to readings on the steady clock. No input raises an error."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+
+from plugin_bridge.formats.nmea.ais import Ais
+from plugin_bridge.formats.nmea.alerts import read_acn
+from plugin_bridge.formats.nmea.clock import Clock, Foresight
+from plugin_bridge.formats.nmea.framing import Framer, Sentence
+from plugin_bridge.formats.nmea.gnss import Gnss
+from plugin_bridge.formats.nmea.live_clock import LiveClock
+from plugin_bridge.formats.nmea.radar import Radar
+from plugin_bridge.formats.nmea.sensors import Sensors
+from plugin_bridge.formats.nmea.stamps import Stamp
+from plugin_bridge.formats.nmea.tally import Dropped, Tally
+from plugin_bridge.formats.own_sensors import Grade, OwnSensors, Part
+from plugin_bridge.model.readings import GnssFix, Reading
+
+_MOST_READ_AHEAD = 10_000
+
+
+class Decoder:
+    def __init__(self) -> None:
+        self.tally = Tally()
+        self._clock = Clock(self.tally.clock)
+        self._framer = Framer(self.tally)
+        self._sensors = OwnSensors()
+        self._gnss = Gnss(self._sensors)
+        self._ais = Ais(self._sensors, self.tally)
+        self._readers: dict[str, Callable[[Sentence, float, float], list[Reading]]] = {
+            "gnss": self._gnss.read,
+            "sensors": Sensors(self._sensors).read,
+            "radar": Radar(self._sensors, self.tally).read,
+            "ais": self._read_ais,
+            "alerts": read_acn,
+        }
+
+    @property
+    def time_s(self) -> float:
+        """The steady clock. An echo may be up to 1 s ahead of it, and an AIS report 2 s."""
+        return self._clock.now_s
+
+    @property
+    def dated(self) -> bool:
+        """A date has been heard. Without one, `utc_s` counts from 1 January 1970."""
+        return self._clock.dated
+
+    def utc_s(self, time_s: float) -> float | None:
+        """POSIX time, a whole number of seconds from steady time; None before any time stamp."""
+        offset_s = self._clock.utc_offset_s
+        return None if offset_s is None else time_s + offset_s
+
+    def read(self, lines: Iterable[bytes]) -> Iterator[list[Reading]]:
+        """A log's readings, sentence by sentence, with `time_s` in step.
+
+        Unlike `feed` it can look ahead, so it knows a gap from a wild stamp at once, and dates
+        the sentences that come before the first date.
+        """
+        sentences = (sentence for line in lines for sentence in self._framer.sentences(line))
+        waiting: deque[Sentence] = deque()
+
+        def ahead() -> Iterator[Stamp]:
+            for seen in waiting:
+                yield from filter(None, (seen.logged, seen.stamp))
+            while len(waiting) < _MOST_READ_AHEAD and (unseen := next(sentences, None)):
+                waiting.append(unseen)
+                yield from filter(None, (unseen.logged, unseen.stamp))
+
+        for sentence in sentences:
+            yield self._decode(sentence, ahead)
+            while waiting:
+                yield self._decode(waiting.popleft(), ahead)
+
+    def feed(self, line: bytes | str, arrival_s: float | None = None) -> list[Reading]:
+        """The readings in one line or datagram. Live, give its arrival on a monotonic clock."""
+        if arrival_s is not None:
+            self.tick(arrival_s)
+        if isinstance(line, str):
+            line = line.encode(errors="replace")
+        readings = []
+        for sentence in self._framer.sentences(line):
+            readings += self._decode(sentence, None)
+        return readings
+
+    def tick(self, arrival_s: float) -> None:
+        """Lets time pass, live."""
+        if not isinstance(self._clock, LiveClock):
+            self._clock = LiveClock(self.tally.clock, self._clock.now_s, arrival_s)
+        self._clock.tick(arrival_s)
+
+    def accept(self, source: str, readings: Iterable[Part]) -> list[Reading]:
+        """Own ship's readings by another protocol: those that are whole and of the source in use."""
+        accepted = []
+        for part in readings:
+            if isinstance(part, GnssFix):
+                self._gnss.plotter_repeats = True
+            if reading := self._sensors.take(source, part, Grade.SENSOR, self._clock.now_s):
+                accepted.append(reading)
+        return accepted
+
+    def _decode(self, sentence: Sentence, ahead: Foresight | None) -> list[Reading]:
+        clock = self._clock
+        if sentence.logged:
+            clock.place(sentence.logged, ahead)
+        if sentence.stamp:
+            time_s = clock.place(sentence.stamp, ahead, moves=not sentence.logged)
+        else:
+            time_s = clock.untimed_s
+        if sentence.use is None or sentence.use.reader == "clock":
+            return []
+        try:
+            return self._readers[sentence.use.reader](sentence, time_s, clock.now_s)
+        except Dropped as reason:
+            self.tally.dropped[reason.args[0]] += 1
+            return []
+
+    def _read_ais(self, sentence: Sentence, time_s: float, now_s: float) -> list[Reading]:
+        self._ais.utc_offset_s = self._clock.satellite_offset_s
+        return self._ais.read(sentence, time_s, now_s)
