@@ -8,7 +8,7 @@ from plugin_bridge.formats.numbers import DecimalMark, parse_number
 from plugin_bridge.formats.text import clean_name, quoted
 
 _BLANK = frozenset(
-    ("", "-", "--", "---", "–", "—", "?", "n/a", "na", "#n/a", "nan", "null", "none")
+    ("", "-", "--", "---", "–", "—", "***", "?", "n/a", "na", "#n/a", "nan", "null", "none")
 )
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,]+)")
 # What a spreadsheet takes for a formula, after any apostrophes that guard it.

@@ -26,6 +26,7 @@ _HEADER_WITHIN_ROWS = 100
 # `#3` is the name of a buoy.
 _COMMENT = re.compile(r"#(?!\d)|//")
 _RULE = re.compile(r"[-=:+_ ]*")
+_WHOLE = re.compile(r"([NSEW+-]? ?\d+[°']?)?")
 _SIDES = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
 
 _Line = tuple[int, list[str]]
@@ -82,7 +83,7 @@ def parse_table(
     lines = _data_lines(lines, header, found, source)
     if not lines:
         raise InputError("has a header but no rows", source)
-    found = _with_sides(found, lines)
+    found = _with_parts(found, header, lines)
     _warn_of_unread(header, columns, found, source)
     numeric = [item.cells[0] for item in found.values() if item.column.kind != "text"]
     mark = decimal_mark(cells[at] for _, cells in lines for at in numeric if at < len(cells))
@@ -243,17 +244,31 @@ def _take_units(cells: list[str], found: dict[str, Found]) -> bool:
     return True
 
 
-def _with_sides(found: dict[str, Found], lines: list[_Line]) -> dict[str, Found]:
-    """Joins to a coordinate the column beside it that holds N or S, E or W, by any heading."""
+def _with_parts(found: dict[str, Found], header: list[str], lines: list[_Line]) -> dict[str, Found]:
+    """Joins to a coordinate the columns that show by their cells that they belong to it: minutes
+    under no heading after whole degrees (`LAT,,,LON,,,`), and N or S, E or W on either side."""
     taken = {index for item in found.values() for index in item.cells}
     joined = dict(found)
+
+    def column(index: int) -> set[str]:
+        if index in taken or index < 0:
+            return {""}
+        return {"".join(cells[index : index + 1]).upper() for _, cells in lines}
+
     for name, item in found.items():
         if item.column.kind not in _SIDES or item.paired:
             continue
-        for index in {item.cells[-1] + 1, item.cells[0] - 1} - taken - {-1}:
-            letters = {"".join(cells[index : index + 1]).upper() for _, cells in lines}
-            if letters <= _SIDES[item.column.kind]:
-                joined[name] = replace(item, cells=(*item.cells, index))
+        parts = list(item.cells)
+        while (
+            len(parts) < 3
+            and header[parts[-1] + 1 : parts[-1] + 2] == [""]
+            and all(_WHOLE.fullmatch("".join(cells[parts[-1] :][:1])) for _, cells in lines)
+            and any(cell[:1].isdigit() for cell in column(parts[-1] + 1))
+        ):
+            parts.append(parts[-1] + 1)
+        beside = (parts[-1] + 1, parts[0] - 1)
+        parts += [index for index in beside if column(index) <= _SIDES[item.column.kind]][:1]
+        joined[name] = replace(item, cells=tuple(parts))
     return joined
 
 

@@ -6,7 +6,7 @@ from plugin_bridge.formats.coordinates import checked
 from plugin_bridge.formats.numbers import parse_number
 from plugin_bridge.formats.routes.offer import Builder, Offer
 from plugin_bridge.formats.text import clean_name
-from plugin_bridge.formats.xml_input import attributes, child, children
+from plugin_bridge.formats.xml_input import attributes, children
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.route import Route
 
@@ -20,15 +20,14 @@ def offers(root: Element, source: object) -> list[Offer]:
 
 
 def _route(root: Element, name: str, points: list[Element], source: object) -> Route:
-    calculation = child(root, "calculations", "calculation")
-    timed = [attributes(item) for item in children(calculation, "waypointexs", "waypointex")]
+    speeds = _speeds(root, len(points))
     builder = Builder(source)
     for index, given in enumerate(map(attributes, points)):
         figures = {
             "radius_nm": given.get("turnradius"),
             "port_xtd_nm": given.get("portxte"),
             "starboard_xtd_nm": given.get("stbxte"),
-            "speed_kn": timed[index].get("speed") if len(timed) == len(points) else None,
+            "speed_kn": speeds[index],
         }
         # The radius is what the navigator drew and checked; the other two follow from it.
         if not given.get("turnradius", "").strip("0.,"):
@@ -55,3 +54,13 @@ def _position(given: dict[str, str], builder: Builder) -> Position:
         return Position(checked(lat, "latitude"), checked(lon, "longitude"))
     except ValueError as error:
         raise builder.error(str(error)) from None
+
+
+def _speeds(root: Element, count: int) -> list[str | None]:
+    """Those of the first schedule that has any: the base one is often all zeros."""
+    for calculation in children(root, "calculations", "calculation"):
+        entries = children(calculation, "waypointexs", "waypointex")
+        speeds = [attributes(entry).get("speed") for entry in entries]
+        if len(speeds) == count and any(speed and speed.strip("0.,") for speed in speeds):
+            return speeds
+    return [None] * count

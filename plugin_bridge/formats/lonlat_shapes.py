@@ -1,0 +1,38 @@
+"""Shapes in degrees of longitude and latitude, made simple, valid and cut at 180°."""
+
+import numpy as np
+import shapely
+import shapely.affinity
+
+from plugin_bridge.geo.arrays import Floats
+
+_WORLD = shapely.box(-180, -90, 180, 90)
+
+
+def continuous(points: Floats, near_deg: float | None = None) -> Floats:
+    """Points whose longitude runs on past 180°, where an edge takes the short way across it."""
+    steps = np.diff(points[:, 0], prepend=points[0, 0])
+    # An edge from −180 to 180 is the rim of a map of the world, and does go the long way.
+    turns = np.where(np.abs(steps) == 360.0, 0.0, np.round(steps / 360.0))
+    lon = points[:, 0] - 360.0 * np.cumsum(turns)
+    if near_deg is not None:
+        lon += 360.0 * round((near_deg - lon[0]) / 360.0)
+    return np.column_stack([lon, points[:, 1]])
+
+
+def simple_parts(shape: shapely.Geometry) -> list[shapely.Geometry]:
+    """Valid polygons, lines and points that cover all that `shape` does."""
+    if shape.is_empty:
+        return []
+    if not shape.is_valid:
+        # By structure: a ring that laps itself still covers what it encloses twice.
+        mended = shapely.make_valid(shape, method="structure")
+        shape = shapely.make_valid(shape) if mended.is_empty else mended
+    west, _, east, _ = shape.bounds
+    sheets = [shape]
+    if west < -180.0 or east > 180.0:
+        shifts = (-360.0, 0.0, 360.0)
+        moved = (shapely.make_valid(shapely.affinity.translate(shape, shift)) for shift in shifts)
+        sheets = [sheet.intersection(_WORLD) for sheet in moved]
+    # Twice, since a collection may hold a multiple geometry.
+    return [part for part in shapely.get_parts(shapely.get_parts(sheets)) if not part.is_empty]

@@ -1,0 +1,1 @@
+"""S-57 cells: their files and updates, and the dangers and landmarks among their objects."""

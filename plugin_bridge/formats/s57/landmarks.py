@@ -1,0 +1,128 @@
+"""Which of a cell's objects a radar can track, and what a navigator would call them.
+
+S-57 charts a lit buoy as a buoy and a light in one place, and a sector light as a light for each
+sector. Objects in one place become one mark, named after whichever of them has a name.
+"""
+
+import math
+
+import numpy as np
+import shapely
+
+from plugin_bridge.formats.marks import uniquely_named
+from plugin_bridge.formats.s57.objects import ChartObject
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.marks import Mark
+
+_FLOATING = {
+    **dict.fromkeys(("BOYCAR", "BOYINB", "BOYISD", "BOYLAT", "BOYSAW", "BOYSPP"), "buoy"),
+    "LITFLT": "light float",
+    "LITVES": "light vessel",
+}
+_FIXED = {
+    **dict.fromkeys(("BCNCAR", "BCNISD", "BCNLAT", "BCNSAW", "BCNSPP"), "beacon"),
+    "OFSPLF": "platform",
+}
+# Marks when they are charted as conspicuous, or carry a light.
+_BUILDINGS = {"LNDMRK": "landmark", "FORSTC": "fort", "BUISGL": "building", "SILTNK": "tank"}
+_FITTINGS = {"LIGHTS": "light", "RTPBCN": "racon", "DAYMAR": "daymark"}
+_WORDS = _FLOATING | _FIXED | _BUILDINGS | _FITTINGS | {"MORFAC": "mooring buoy"}
+CLASSES = frozenset(_WORDS)
+
+_LANDMARKS = {
+    1: "cairn", 3: "chimney", 4: "dish aerial", 5: "flagstaff", 6: "flare stack", 7: "mast",
+    9: "monument", 10: "column", 12: "obelisk", 13: "statue", 14: "cross", 15: "dome",
+    16: "radar scanner", 17: "tower", 18: "windmill", 19: "wind turbine", 20: "spire",
+}  # fmt: skip
+_SILOS = {1: "silo", 3: "grain elevator", 4: "water tower"}
+_CARDINALS = {1: "north", 2: "east", 3: "south", 4: "west"}
+_COLOURS = {1: "white", 2: "black", 3: "red", 4: "green", 5: "blue", 6: "yellow", 11: "orange"}
+_LIGHT_COLOURS = {1: "W", 3: "R", 4: "G", 5: "Bu", 6: "Y", 9: "Am", 10: "Vi", 11: "Or"}
+_RHYTHMS = {
+    1: "F", 2: "Fl", 3: "LFl", 4: "Q", 5: "VQ", 6: "UQ", 7: "Iso", 8: "Oc", 12: "Mo", 13: "FFl",
+    25: "Q+LFl", 26: "VQ+LFl", 28: "Al",
+}  # fmt: skip
+_MOORING_BUOY = 7
+_DEGREE_M = 111_200.0
+_ONE_PLACE_M = 3.0
+# The echo of anything wider is not at its centre.
+_WIDEST_M = 30.0
+# One tank of a farm cannot be told from the next on a radar.
+_ALONE_M = 150.0
+
+
+def landmarks(objects: list[ChartObject]) -> tuple[Mark, ...]:
+    """From north to south, which is also the order of the numbers of those that share a name."""
+    items = [item for item in objects if _may_be_mark(item)]
+    if not items:
+        return ()
+    centres = shapely.get_coordinates(shapely.centroid([item.shape for item in items]))
+    points = shapely.points(centres * [math.cos(math.radians(centres[0, 1])), 1.0] * _DEGREE_M)
+    tree = shapely.STRtree(points)
+    marks, used = [], np.zeros(len(items), dtype=bool)
+    rank = list(_WORDS)
+    for index in sorted(range(len(items)), key=lambda at: rank.index(items[at].acronym)):
+        if used[index]:
+            continue
+        here = [at for at in tree.query(points[index], "dwithin", _ONE_PLACE_M) if not used[at]]
+        used[here] = True
+        group = [items[index], *(items[at] for at in sorted(here) if at != index)]
+        around = tree.query(points[index], "dwithin", _ALONE_M)
+        alone = not any(at not in here and items[at].acronym == group[0].acronym for at in around)
+        if _is_mark(group, alone):
+            lon, lat = centres[index].tolist()
+            floating = any(item.acronym in (*_FLOATING, "MORFAC") for item in group)
+            marks.append(Mark(_name(group), Position(round(lat, 7), round(lon, 7)), floating))
+    return uniquely_named(sorted(marks, key=lambda m: (-m.position.lat_deg, m.position.lon_deg)))
+
+
+def _may_be_mark(item: ChartObject) -> bool:
+    if item.acronym not in CLASSES:
+        return False
+    if item.acronym == "MORFAC" and item.codes("CATMOR") != [_MOORING_BUOY]:
+        return False
+    west, south, east, north = item.shape.bounds
+    size_deg = max((east - west) * math.cos(math.radians(north)), north - south)
+    return bool(size_deg * _DEGREE_M <= _WIDEST_M and abs(north) <= 90.0 and abs(east) <= 180.0)
+
+
+def _is_mark(group: list[ChartObject], alone: bool) -> bool:
+    first = group[0]
+    if any(item.acronym in _FLOATING | _FIXED | _FITTINGS for item in group):
+        return True
+    if first.acronym not in _BUILDINGS:
+        return False
+    # CONRAD: 1 shows on radar, 2 does not, 3 has a reflector. CONVIS: 1 is conspicuous by eye.
+    on_radar = first.codes("CONRAD")
+    conspicuous = on_radar != [2] if on_radar else first.codes("CONVIS") == [1]
+    return conspicuous and (alone or first.acronym == "LNDMRK")
+
+
+def _name(group: list[ChartObject]) -> str:
+    first = group[0]
+    given = next((item.name for item in group if item.name), "")
+    words = _WORDS[first.acronym]
+    for attribute, names in (("CATLMK", _LANDMARKS), ("CATSIL", _SILOS)):
+        words = next((names[code] for code in first.codes(attribute) if code in names), words)
+    if given:
+        # Many offices name a buoy by no more than its number.
+        return given if sum(map(str.isalpha, given)) > 3 else f"{words.capitalize()} {given}"
+    if first.acronym not in _BUILDINGS | _FITTINGS:
+        side = [_CARDINALS.get(code) for code in first.codes("CATCAM")]
+        colours = side or [_COLOURS.get(code) for code in dict.fromkeys(first.codes("COLOUR"))]
+        words = f"{'-'.join(filter(None, colours))} {words}".strip()
+    lights = [item for item in group if item.acronym == "LIGHTS"]
+    return f"{words.capitalize()} {_character(lights)}".strip()
+
+
+def _character(lights: list[ChartObject]) -> str:
+    """As a chart prints it: `Fl(2) WRG 6s`."""
+    rhythms = [_RHYTHMS.get(code) for code in lights[0].codes("LITCHR")] if lights else []
+    if not rhythms or not rhythms[0]:
+        return ""
+    group = lights[0].text("SIGGRP").replace("(1)", "").replace("()", "")
+    codes = sorted({code for light in lights for code in light.codes("COLOUR")})
+    colours = "".join(_LIGHT_COLOURS.get(code, "") for code in codes)
+    period_s = lights[0].number("SIGPER")
+    parts = (rhythms[0] + group, "" if colours == "W" else colours, period_s and f"{period_s:g}s")
+    return " ".join(part for part in parts if part)
