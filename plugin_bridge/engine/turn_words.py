@@ -1,0 +1,42 @@
+"""A turn in the words of the bridge."""
+
+import math
+
+from plugin_bridge.geo.units import direction_text
+from plugin_bridge.turning.helm import Helm
+from plugin_bridge.turning.manoeuvre import Manoeuvre
+
+# A helmsman is given a course for less than this, and uses what rudder he needs.
+_STEERED_RAD = math.radians(4.5)
+
+
+def steered(turn: Manoeuvre) -> bool:
+    return abs(turn.change_rad) < _STEERED_RAD
+
+
+def order_text(turn: Manoeuvre, helm: Helm | None = None) -> str:
+    """Such as `Starboard 15`, `Port 8, 25°/min` or `Steer 047°`.
+
+    The rudder for a radius or a rate is seldom whole degrees, so the rate to hold goes with it.
+    """
+    if steered(turn):
+        return f"Steer {direction_text(turn.end.heading_rad)}"
+    side = "Starboard" if turn.change_rad > 0 else "Port"
+    rudder_deg = round(math.degrees(turn.rudder_rad) * math.copysign(1, turn.change_rad))
+    steady_rad_s = abs(turn.model.steady_rate_rad_s(turn.rudder_rad))
+    rate = f"{max(1, round(math.degrees(steady_rad_s) * 60))}°/min"
+    if rudder_deg < 1:
+        return f"{side}, {rate}"
+    # A short turn is over before she settles at the rate.
+    settles = abs(turn.counter.rate_rad_s) > 0.8 * steady_rad_s
+    if helm and (helm.by == "rate" or (helm.by == "radius" and settles)):
+        return f"{side} {rudder_deg}, {rate}"
+    return f"{side} {rudder_deg}"
+
+
+def finish_text(turn: Manoeuvre) -> str:
+    """Such as `counter-rudder at 082°, steady on 090°`; empty for a course to steer."""
+    if steered(turn):
+        return ""
+    counter, new = (direction_text(each.heading_rad) for each in (turn.counter, turn.end))
+    return f"steady on {new}" if counter == new else f"counter-rudder at {counter}, steady on {new}"

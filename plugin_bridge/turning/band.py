@@ -1,0 +1,159 @@
+"""The error of a turn: a band about its track that holds midships 95 % of the time.
+
+The helmsman is taken to hold the old track, put the rudder over at the wheel-over point, and meet
+her on the new course by the compass, with no other correction. Each cause moves her across the
+planned curve by its own standard deviation; they are independent, and add as squares.
+
+- Rudder: the turn is solved again with a little more rudder.
+- Start: a late start slides the whole curve along the old track.
+- Current: an error drifts her for the length of the turn. Across the old track it has already
+  been taken up as crab angle, which swings the whole curve.
+- Speed: through the water the curve hardly depends on speed. It changes the drift, the ground
+  covered while the rudder moves, and the radius of a turn held by its rate.
+- Position: where she really is when the order is given.
+- Model: `Ship.model_error`, which is for 90° at her ordinary rudder. It grows with the angle
+  turned, with the radius, and away from the rudder angles at which the model was measured.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.geo.covariance import SIGMAS_95
+from plugin_bridge.geo.units import KNOT_MS
+from plugin_bridge.model.ship import LinearTurning, Ship
+from plugin_bridge.turning.crab import speed_made_good_ms
+from plugin_bridge.turning.manoeuvre import Manoeuvre, Path, solve_turn
+
+# Misses after 30°, 60° and 90° stand about as 0.4 : 0.7 : 1 on simulated and measured tankers.
+_GROWTH = 0.85
+
+
+@dataclass(frozen=True, slots=True)
+class Uncertainty:
+    """Standard deviations of what a turn depends on."""
+
+    rudder_rad: float = math.radians(0.5)
+    start_s: float = 2.0
+    current_ms: float = 0.25 * KNOT_MS
+    """On each axis."""
+    speed_share: float = 0.03
+    position_m: float = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    path: Path
+    half_width_m: Floats
+    causes_m: dict[str, float]
+    """What each cause alone would make of the half width at the end."""
+
+    @property
+    def end_m(self) -> float:
+        """She ends within this of the new track 95 % of the time."""
+        return float(self.half_width_m[-1])
+
+
+def model_error(ship: Ship) -> float:
+    """The RMS miss after 90°, in ship lengths: as measured, or else usual for her kind of model."""
+    if ship.model_error is not None:
+        return ship.model_error
+    if ship.generic:
+        return 0.8
+    if not isinstance(ship.turning, LinearTurning):
+        return 0.25
+    return 0.4 if ship.turning.t1_s else 1.0
+
+
+def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> Band:
+    """The turn's path, in steps of about 2°, and the band about it."""
+    steps = max(6, math.ceil(math.degrees(abs(turn.change_rad)) / 2.5))
+    # Even steps of time, of which a sluggish ship spends most with little swing.
+    steps_of = (steps, max(3, math.ceil(steps * turn.counter_rudder_s / (turn.duration_s or 1))))
+    path = turn.path(*steps_of)
+    starboard = np.cos(path.course_rad), -np.sin(path.course_rad)
+    swept = np.sin(path.course_rad - turn.course_rad)
+    made_good_ms = speed_made_good_ms(turn.course_rad, turn.model.speed_ms, turn.current)
+    causes = {
+        "model": _model_m(turn, path),
+        "rudder": _rudder_m(turn, path, steps_of, starboard, sigma.rudder_rad),
+        "start": sigma.start_s * (made_good_ms or turn.model.speed_ms) * swept,
+        "current": sigma.current_ms * _current_s(turn, path, starboard),
+        "speed": sigma.speed_share * _speed_m(turn, path, starboard, swept, by_rate),
+        "position": np.full_like(swept, sigma.position_m),
+    }
+    spread_m = SIGMAS_95 * np.abs(list(causes.values()))
+    at_end_m = dict(zip(causes, spread_m[:, -1].tolist(), strict=True))
+    return Band(path, np.sqrt((spread_m**2).sum(axis=0)), at_end_m)
+
+
+def _model_m(turn: Manoeuvre, path: Path) -> Floats:
+    model, ship = turn.model, turn.model.ship
+    linear = ship.turning if isinstance(ship.turning, LinearTurning) else None
+    size_rad = abs(turn.rudder_rad - model.neutral_rudder_rad)
+    ordinary_rad = model.neutral_rudder_rad + math.copysign(ship.rudder_rad, turn.change_rad)
+    radius_m = abs(model.steady_radius_m(turn.rudder_rad))
+    wider = max(1.0, radius_m / abs(model.steady_radius_m(ordinary_rad)))
+    least_rad, most_rad = ship.validity.rudder_rad or (
+        (linear.at_rudder_rad, linear.at_rudder_rad) if linear else (size_rad, size_rad)
+    )
+    # A real ship's rate goes about as the root of her rudder angle, not in proportion to it.
+    beyond = size_rad / min(max(size_rad, least_rad), most_rad)
+    stretched_m = radius_m * abs(beyond ** (0.3 if linear else 0.1) - 1.0)
+    turned_rad = np.abs(path.heading_rad - path.heading_rad[0])
+    known_m = model_error(ship) * ship.length_m * wider * (turned_rad / (math.pi / 2)) ** _GROWTH
+    across_m: Floats = np.hypot(known_m, stretched_m * (1 - np.cos(turned_rad.clip(max=math.pi))))
+    return across_m
+
+
+def _rudder_m(
+    turn: Manoeuvre,
+    path: Path,
+    steps_of: tuple[int, int],
+    starboard: tuple[Floats, Floats],
+    sigma_rad: float,
+) -> Floats:
+    # A few degrees of rudder are held by the rate of turn, which is good to a tenth.
+    more_rad = min(sigma_rad, abs(turn.rudder_rad - turn.model.neutral_rudder_rad) / 10)
+    rudder_rad = turn.rudder_rad + math.copysign(more_rad, turn.change_rad)
+    other = solve_turn(
+        turn.model, turn.course_rad, turn.change_rad, rudder_rad, turn.current, turn.start
+    )
+    moved = other.path(*steps_of) if other else None
+    if moved is None or len(moved.time_s) != len(path.time_s):
+        # At the very edge of what she can do; the whole curve scales with the rudder, at worst.
+        return (path.east_m * starboard[0] + path.north_m * starboard[1]) / 10
+    east_m, north_m = moved.east_m - path.east_m, moved.north_m - path.north_m
+    return east_m * starboard[0] + north_m * starboard[1]
+
+
+def _through_water_m(turn: Manoeuvre, path: Path) -> tuple[Floats, Floats]:
+    east_ms, north_ms = turn.current.east_north_ms
+    return path.east_m - east_ms * path.time_s, path.north_m - north_ms * path.time_s
+
+
+def _current_s(turn: Manoeuvre, path: Path, starboard: tuple[Floats, Floats]) -> Floats:
+    """Metres across the curve for each metre a second of current on both axes."""
+    east_m, north_m = _through_water_m(turn, path)
+    turned_rad = path.course_rad - turn.course_rad
+    ahead_ms = turn.model.speed_ms * max(math.cos(turn.start.heading_rad - turn.course_rad), 0.1)
+    swung_s = (north_m * starboard[0] - east_m * starboard[1]) / ahead_ms
+    across_s: Floats = np.hypot(
+        path.time_s * np.cos(turned_rad) - swung_s, path.time_s * np.sin(turned_rad)
+    )
+    return across_s
+
+
+def _speed_m(
+    turn: Manoeuvre, path: Path, starboard: tuple[Floats, Floats], swept: Floats, by_rate: bool
+) -> Floats:
+    """Metres across the curve for a speed that is wrong by its whole size."""
+    east_m, north_m = _through_water_m(turn, path)
+    if by_rate:
+        return east_m * starboard[0] + north_m * starboard[1]
+    gear_rad_s = turn.model.ship.rudder_rate_rad_s
+    lag_s = abs(turn.rudder_rad) / gear_rad_s / 2 if gear_rad_s else 0.0
+    drift_m = (path.east_m - east_m) * starboard[0] + (path.north_m - north_m) * starboard[1]
+    return drift_m + turn.model.speed_ms * lag_s * swept

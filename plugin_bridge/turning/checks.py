@@ -1,0 +1,230 @@
+"""Why a turn cannot be made, and what would do instead. A remedy is tried before it is given."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from plugin_bridge.geo.units import KNOT_MS, MILE_M, Units
+from plugin_bridge.model.findings import Finding
+from plugin_bridge.model.route import Route
+from plugin_bridge.model.ship import Ship
+from plugin_bridge.turning.crab import speed_made_good_ms
+from plugin_bridge.turning.dynamics import dynamics
+from plugin_bridge.turning.legs import Corner, SailedLeg, within_her_rudder
+from plugin_bridge.turning.manoeuvre import Manoeuvre
+
+_UNITS = Units()
+# Circular arcs that were drawn to touch overlap by the rounding of their waypoints.
+_OVERLAP_M = 1.0
+# Slower than this, few ships steer.
+_STEERAGE_KN = 3
+
+
+def repeats(route: Route, legs: Sequence[SailedLeg]) -> Iterator[Finding]:
+    kept = {0, *(leg.into for leg in legs)}
+    for index, waypoint in enumerate(route.waypoints):
+        if index not in kept:
+            message = f"{route.label(index)} repeats the waypoint before it; both are taken as one."
+            yield Finding("repeated-waypoint", message, index, waypoint.position, serious=False)
+
+
+def holds(leg: SailedLeg, speed_ms: float) -> bool:
+    """A great circle is tried along its length, as its course changes."""
+    shares = (0.0, 0.25, 0.5, 0.75, 1.0) if leg.sailing.great_circle else (0.0,)
+    courses = (leg.sailing.course_rad(share * leg.sailing.length_m) for share in shares)
+    return all(speed_made_good_ms(course, speed_ms, leg.current) for course in courses)
+
+
+def leg_not_held(route: Route, leg: SailedLeg) -> Finding:
+    # With a tenth in hand: at the very limit she would lie square to the track.
+    speed_kn = _faster_kn(leg.speed_ms, lambda speed_ms: holds(leg, speed_ms / 1.1))
+    message = (
+        f"At {_UNITS.speed(leg.speed_ms)} she cannot hold the leg to {route.label(leg.into)} in a "
+        f"current of {_UNITS.speed(leg.current.drift_ms)}. {_more_speed(speed_kn)}"
+    )
+    middle = leg.sailing.point(leg.sailing.length_m / 2)
+    return Finding("current-too-strong", message, leg.into, middle)
+
+
+def turn_not_made(route: Route, ship: Ship, corner: Corner) -> Finding:
+    """Why `corner.solve` gave nothing."""
+    rudder_rad = corner.rudder_rad(ship)
+    if corner.reversal:
+        kind, words = "reversal", _reversal(ship, corner)
+    elif not within_her_rudder(ship, rudder_rad):
+        kind, words = "too-much-rudder", _too_much_rudder(ship, corner, rudder_rad)
+    elif corner.solve(ship, speed_ms=corner.inbound.speed_ms + 100 * _drift_ms(corner)):
+        speed_kn = _faster_kn(
+            corner.inbound.speed_ms, lambda speed_ms: bool(corner.solve(ship, speed_ms=speed_ms))
+        )
+        kind = "current-too-strong"
+        words = (
+            f"she is too slow to turn on to the next leg in this current. {_more_speed(speed_kn)}"
+        )
+    else:
+        order = _least_rudder_deg(ship, 0.0, lambda rad: bool(corner.solve(ship, rudder_rad=rad)))
+        kind = "too-little-rudder"
+        words = f"{_degrees(rudder_rad)} of rudder does not turn her. " + (
+            f"{order:g}° would do." if order else "Check the ship file."
+        )
+    message = f"At {route.label(corner.waypoint)} {words}"
+    return Finding(kind, message, corner.waypoint, corner.position)
+
+
+def _drift_ms(corner: Corner) -> float:
+    return corner.inbound.current.drift_ms
+
+
+def _reversal(ship: Ship, corner: Corner) -> str:
+    words = f"the route turns back on itself ({math.degrees(abs(corner.change_rad)):.0f}°)."
+    rudder_rad = math.copysign(min(ship.rudder_rad, ship.max_rudder_rad), corner.change_rad)
+    quarter = Corner(
+        corner.inbound, corner.outbound, corner.course_rad, math.copysign(math.pi / 2, rudder_rad),
+        corner.helm,
+    ).solve(ship, rudder_rad=abs(rudder_rad))  # fmt: skip
+    if quarter is None:
+        return f"{words} Stop and swing her there."
+    return (
+        f"{words} Stop and swing her there, or make it two turns of 90° with "
+        f"{_degrees(rudder_rad)} of rudder, at least "
+        f"{_up_to_miles(quarter.wheel_over_m + quarter.pull_out_m)} apart."
+    )
+
+
+def _too_much_rudder(ship: Ship, corner: Corner, rudder_rad: float) -> str:
+    model, helm = dynamics(ship, corner.inbound.speed_ms), corner.helm
+    hard_over_rad = math.copysign(ship.max_rudder_rad, corner.change_rad)
+    has = f"she has {_degrees(hard_over_rad)}"
+    if helm.by == "rudder":
+        return f"the turn asks for {_degrees(rudder_rad)} of rudder, and {has}. Use that or less."
+    needs = f"{_degrees(rudder_rad)} of" if abs(rudder_rad) < math.pi / 2 else "far more"
+    if helm.by == "radius":
+        return (
+            f"a radius of {_UNITS.distance(helm.size)} needs {needs} rudder, and {has}. "
+            f"A radius of {_up_to_miles(abs(model.steady_radius_m(hard_over_rad)))} would do."
+        )
+    most_deg_min = math.floor(math.degrees(abs(model.steady_rate_rad_s(hard_over_rad))) * 60)
+    speed_kn = _faster_kn(model.speed_ms, lambda speed: bool(corner.solve(ship, speed_ms=speed)))
+    return (
+        f"{math.degrees(helm.size) * 60:.0f}°/min needs {needs} rudder, and {has}. "
+        f"{most_deg_min}°/min would do" + (f", or {speed_kn} kn." if speed_kn else ".")
+    )
+
+
+def overlaps(
+    route: Route, ship: Ship, turns: Sequence[tuple[Corner, Manoeuvre | None]], length_m: float
+) -> Iterator[tuple[Finding, list[int]]]:
+    """Each stretch too short for the turns at its ends, and the waypoints of those turns."""
+
+    @lru_cache(maxsize=64)
+    def again(index: int, rudder_rad: float, speed_ms: float | None) -> Manoeuvre | None:
+        corner, turn = turns[index]
+        if turn and speed_ms is None and abs(turn.rudder_rad) >= rudder_rad:
+            return turn
+        return corner.solve(ship, rudder_rad=rudder_rad, speed_ms=speed_ms)
+
+    places_m = [0.0, *(corner.along_m for corner, _ in turns), length_m]
+    for after, (start_m, end_m) in enumerate(pairwise(places_m)):
+        ends = [at for at in (after - 1, after) if 0 <= at < len(turns) and turns[at][1]]
+
+        def need_m(
+            rudder_rad: float, speed_ms: float | None, ends: list[int] = ends, after: int = after
+        ) -> float:
+            made = ((at, again(at, rudder_rad, speed_ms)) for at in ends)
+            return sum(_room_m(turn, before=at == after) for at, turn in made)
+
+        if need_m(0.0, None) > end_m - start_m + _OVERLAP_M:
+            corners = [turns[at][0] for at in ends]
+            finding = _overlap(route, ship, corners, end_m - start_m, need_m)
+            yield finding, [corner.waypoint for corner in corners]
+
+
+def _room_m(turn: Manoeuvre | None, *, before: bool) -> float:
+    if turn is None:
+        return math.inf
+    return turn.wheel_over_m if before else turn.pull_out_m
+
+
+def _overlap(
+    route: Route,
+    ship: Ship,
+    corners: list[Corner],
+    room_m: float,
+    need_m: Callable[[float, float | None], float],
+) -> Finding:
+    names = " and ".join(route.label(corner.waypoint) for corner in corners)
+    figures = f"{need_m(0.0, None):.0f} m of a leg of {room_m:.0f} m"
+    least_rad = min(abs(corner.rudder_rad(ship)) for corner in corners)
+    hard_over = f"{_degrees(ship.max_rudder_rad)} of rudder"
+    if order := _least_rudder_deg(ship, least_rad, lambda rad: need_m(rad, None) <= room_m):
+        remedy = f"{order:g}° of rudder would do."
+    elif speed_kn := _slower_kn(corners, lambda ms: need_m(ship.max_rudder_rad, ms) <= room_m):
+        remedy = f"{hard_over} at {speed_kn} kn would do."
+    else:
+        remedy = f"Even {hard_over} is not enough: lengthen the leg, or ease the turn."
+    if len(corners) == 2:
+        kind, message = "turns-overlap", f"The turns at {names} overlap: they need {figures}."
+    else:
+        kind, message = "leg-too-short", f"The turn at {names} needs {figures}."
+    return Finding(kind, f"{message} {remedy}", corners[-1].waypoint, corners[-1].position)
+
+
+def outside_validity(ship: Ship, turns: Sequence[tuple[str, Manoeuvre]]) -> Iterator[Finding]:
+    """One finding for rudder and one for speed, over all the named turns."""
+    ranges = (
+        (ship.validity.rudder_rad, [abs(turn.rudder_rad) for _, turn in turns], _degrees, "rudder"),
+        (ship.validity.speed_ms, [turn.model.speed_ms for _, turn in turns], _UNITS.speed, "speed"),
+    )
+    for valid, values, text, what in ranges:
+        if valid is None:
+            continue
+        outside = [
+            f"{text(value)} at {name}" if name else text(value)
+            for (name, _), value in zip(turns, values, strict=True)
+            if not 0.99 * valid[0] <= value <= 1.01 * valid[1]
+        ]
+        if outside:
+            more = f" and {len(outside) - 3} more" if len(outside) > 3 else ""
+            yield Finding(
+                "outside-validity",
+                f"Her model holds for a {what} of {text(valid[0])} to {text(valid[1])}, not for "
+                f"{', '.join(outside[:3])}{more}. Keep within that, or allow for a larger error.",
+            )
+
+
+def _least_rudder_deg(ship: Ship, above_rad: float, does: Callable[[float], bool]) -> float | None:
+    """The least of the usual helm orders that does."""
+    most_deg = round(math.degrees(ship.max_rudder_rad), 9)
+    orders = [*(order for order in range(5, 90, 5) if math.degrees(above_rad) < order < most_deg)]
+    if not does(ship.max_rudder_rad):
+        return None
+    at = bisect_left(orders, True, key=lambda order: does(math.radians(order)))
+    return orders[at] if at < len(orders) else most_deg
+
+
+def _faster_kn(speed_ms: float, does: Callable[[float], bool]) -> int | None:
+    speeds_kn = range(math.floor(speed_ms / KNOT_MS + 1e-9) + 1, 41)
+    at = bisect_left(speeds_kn, True, key=lambda speed_kn: does(speed_kn * KNOT_MS))
+    return speeds_kn[at] if at < len(speeds_kn) else None
+
+
+def _slower_kn(corners: list[Corner], does: Callable[[float], bool]) -> int | None:
+    now_kn = max(corner.inbound.speed_ms for corner in corners) / KNOT_MS
+    speeds_kn = range(math.ceil(now_kn - 1e-9) - 1, _STEERAGE_KN - 1, -1)
+    if not speeds_kn or not does(_STEERAGE_KN * KNOT_MS):
+        return None
+    return speeds_kn[bisect_left(speeds_kn, True, key=lambda speed_kn: does(speed_kn * KNOT_MS))]
+
+
+def _more_speed(speed_kn: int | None) -> str:
+    return f"{speed_kn} kn would do." if speed_kn else "Wait for less current."
+
+
+def _degrees(angle_rad: float) -> str:
+    return f"{round(math.degrees(abs(angle_rad)), 1):g}°"
+
+
+def _up_to_miles(distance_m: float) -> str:
+    return f"{math.ceil(distance_m / MILE_M * 100) / 100:.2f} NM"
