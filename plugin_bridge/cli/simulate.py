@@ -1,0 +1,197 @@
+"""`isolane simulate`: NMEA from a simulated passage or sea trial, or from a log."""
+
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.options import within
+from plugin_bridge.cli.output import destination, warn
+from plugin_bridge.errors import InputError
+
+if TYPE_CHECKING:
+    from plugin_bridge.simulator.passage import Second
+
+
+class Trial(StrEnum):
+    CIRCLE = "circle"
+    ZIGZAG = "zigzag"
+
+
+def _option(metavar: str, help_text: str) -> object:
+    return typer.Option(metavar=metavar, help=help_text)
+
+
+def simulate(
+    route: Annotated[Path | None, typer.Argument(metavar="[ROUTE]", help="The route.")] = None,
+    trial: Annotated[Trial | None, typer.Option(help="Sail a sea trial, not a route.")] = None,
+    log: Annotated[Path | None, _option("FILE", "Play this log, not a route.")] = None,
+    ship: options.ShipOption = None,
+    marks: options.MarksOption = None,
+    pick: options.PickOption = None,
+    speed: options.SpeedOption = None,
+    rudder: Annotated[
+        float | None, _option("DEG", "Rudder angle. In a trial, negative is to port.")
+    ] = None,
+    current: options.CurrentOption = None,
+    from_waypoint: Annotated[int, _option("N", "Start at this waypoint, from 1.")] = 1,
+    seed: Annotated[int, _option("N", "The same seed gives the same run.")] = 0,
+    start: Annotated[str | None, _option("TIME", "2026-06-01T12:00Z by default, or now.")] = None,
+    output: options.OutputOption = None,
+    truth: Annotated[Path | None, _option("FILE", "Write the truth here, as CSV.")] = None,
+    port: Annotated[int | None, _option("N", "Send to this UDP port of 127.0.0.1.")] = None,
+    pace: Annotated[
+        float | None, _option("X", "Times real time. Default: 1 to a port, else 0 (no waiting).")
+    ] = None,
+    skip: Annotated[float, _option("S", "Leave out the first seconds.")] = 0,
+    duration: Annotated[float | None, _option("S", "Stop after sending so many seconds.")] = None,
+    jam: Annotated[list[str] | None, _option("WHEN", "GNSS has no fix.")] = None,
+    spoof: Annotated[str | None, _option("WHEN", "GNSS is led away to starboard.")] = None,
+    spoof_jump: Annotated[float | None, _option("M", "The spoof is a jump.")] = None,
+    spoof_drag: Annotated[float | None, _option("M/S", "It is a drag. Default: 0.5.")] = None,
+    swap: Annotated[list[str] | None, _option("WHEN", "A target slides off its mark.")] = None,
+    drop: Annotated[
+        list[str] | None,
+        _option("SENSOR:WHEN", "Silence gnss, gyro, rate, log, rudder, radar, clock or ais."),
+    ] = None,
+    targets: Annotated[int, _option("N", "How many marks the radar tracks.")] = 6,
+    traffic: Annotated[int, _option("N", "How many other ships it tracks.")] = 3,
+    range_bias: Annotated[float, _option("M", "The radar's steady range error.")] = 25,
+    range_step: Annotated[float, _option("NM", "Round its ranges to this, such as 0.01.")] = 0,
+    gyro_bias: Annotated[float, _option("DEG", "The gyro's steady error.")] = 0.8,
+    gnss_error: Annotated[float, _option("M", "The GNSS error all ships share, each axis.")] = 1.5,
+    guide: Annotated[int | None, _option("MMSI", "Sail in company with this guide.")] = None,
+    station: Annotated[str | None, _option("135R/500", "Own ship's station on her.")] = None,
+    ais_interval: Annotated[int, _option("S", "Seconds between her reports.")] = 6,
+    class_b: Annotated[bool, typer.Option("--class-b", help="She sends no heading.")] = False,
+) -> None:
+    """Sail a route or a sea trial, or play a log, and send the NMEA.
+
+    WHEN is START or START+DURATION, in seconds from the start of the run: 600+120.
+    """
+    from plugin_bridge.cli import simulate_options as words
+    from plugin_bridge.formats.log_file import read_lines
+    from plugin_bridge.formats.marks import read_marks
+    from plugin_bridge.formats.routes import read_route
+    from plugin_bridge.geo.units import MILE_M
+    from plugin_bridge.simulator.passage import observed, sail
+    from plugin_bridge.simulator.playback import timed_lines
+    from plugin_bridge.simulator.scenario import Errors, Scenario
+    from plugin_bridge.simulator.sea_trials import run_trial
+
+    if [route, trial, log].count(None) != 2:
+        raise InputError("give one of a ROUTE, --trial or --log")
+    _check_files([route, log, ship, marks], output, truth)
+    if port is not None:
+        within("--port", port, 1, 65535)
+    pace = within("--pace", float(port is not None) if pace is None else pace, 0, 1e6)
+    if 0 < pace < 0.01:
+        raise InputError(f"{pace:g} is slower than 0.01", "--pace")
+    skip = within("--skip", skip, 0, 1e8, "s")
+    end_s = math.inf if duration is None else skip + within("--duration", duration, 1, 1e8, "s")
+    faults = words.read_faults(jam, spoof, spoof_jump, spoof_drag, swap, drop)
+    company = words.read_guide(guide, station, ais_interval, class_b)
+    if log is not None:
+        if truth or company or faults.last_start_s is not None:
+            raise InputError("a log is played as it is: it takes no truth, fault or guide", "--log")
+        _send(timed_lines(read_lines(log)), skip, end_s, pace, output, port)
+        return
+    if swap and not (marks and targets):
+        raise InputError("no target is on a mark: give --marks", "--swap")
+    rudder_rad = options.read_rudder_rad(rudder)
+    scenario = Scenario(
+        seed=seed,
+        speed_ms=options.read_speed_ms(speed),
+        rudder_rad=math.copysign(rudder_rad, rudder or 1) if trial and rudder_rad else rudder_rad,
+        current=options.read_current(current),
+        duration_s=end_s,
+        start_utc_s=words.read_start(start),
+        marks=read_marks(marks) if marks else (),
+        tracked_marks=int(within("--targets", targets, 0, 500)),
+        other_ships=int(within("--traffic", traffic, 0, 400)),
+        errors=Errors(
+            range_bias_m=within("--range-bias", range_bias, -2000, 2000, "m"),
+            gyro_bias_rad=math.radians(within("--gyro-bias", gyro_bias, -30, 30, "degrees")),
+            range_step_m=within("--range-step", range_step, 0, 0.1, "NM") * MILE_M,
+            gnss_shared_sigma_m=within("--gnss-error", gnss_error, 0, 10_000, "m"),
+        ),
+        faults=faults,
+        guide=company,
+    )
+    sailed = read_route(route, pick) if route else None
+    own_ship = options.load_ship(ship)
+    if sailed:
+        first = int(within("--from-waypoint", from_waypoint, 1, len(sailed.waypoints) - 1)) - 1
+        seconds = sail(sailed, own_ship, scenario, first)
+    else:
+        states = run_trial("circle" if trial is Trial.CIRCLE else "zigzag", own_ship, scenario)
+        seconds = observed(states, own_ship, scenario)
+    with ExitStack() as files:
+        lines = _lines(_recorded(seconds, files, truth, skip, company is not None))
+        ended_s = _send(lines, skip, end_s, pace, output, port)
+    if ended_s is not None and (faults.last_start_s or 0) > ended_s:
+        warn(f"the run ended at {ended_s:.0f} s, before the fault at {faults.last_start_s:g} s")
+
+
+def _check_files(inputs: list[Path | None], output: Path | None, truth: Path | None) -> None:
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, (output, truth)):
+        if path.resolve() in taken and not path.is_char_device():
+            raise InputError("is already named in this command, and would be overwritten", path)
+        taken.add(path.resolve())
+
+
+def _recorded(
+    seconds: "Iterable[Second]", files: ExitStack, path: Path | None, skip_s: float, guide: bool
+) -> "Iterator[Second]":
+    from plugin_bridge.simulator.truth_file import TruthFile
+
+    truth = TruthFile(files.enter_context(destination(path)), guide) if path else None
+    for second in seconds:
+        if truth and second.own.time_s >= skip_s:
+            truth.write(second)
+        yield second
+
+
+def _lines(seconds: "Iterable[Second]") -> Iterator[tuple[float, str]]:
+    # Spread over the second, as a burst of hundreds would overflow a listener's buffer.
+    for second in seconds:
+        for index, text in enumerate(second.sentences):
+            yield second.own.time_s + (index // 20 * 20) / len(second.sentences), text
+
+
+def _send(
+    lines: Iterable[tuple[float, str]],
+    skip_s: float,
+    end_s: float,
+    pace: float,
+    output: Path | None,
+    port: int | None,
+) -> float | None:
+    """Gives the time of the last line, or None if Ctrl-C ended the run; what was sent is kept."""
+    from plugin_bridge.simulator.playback import Pacer, udp_outlet
+
+    pacer, time_s, sent = Pacer(pace), 0.0, False
+    with ExitStack() as outlets, suppress(KeyboardInterrupt):
+        stream = outlets.enter_context(destination(output)) if output or not port else None
+        send = outlets.enter_context(udp_outlet(port)) if port else None
+        for time_s, line in lines:
+            if time_s >= end_s:
+                break
+            if time_s < skip_s:
+                continue
+            pacer.wait_for(time_s)
+            sent = True
+            if send:
+                send(line + "\r\n")
+            if stream:
+                print(line, end="\r\n", file=stream, flush=pace > 0)
+        if not sent:
+            raise InputError(f"there is nothing to send: the run ends at {time_s:.0f} s")
+        return time_s
+    return None
