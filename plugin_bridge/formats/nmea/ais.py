@@ -25,8 +25,11 @@ from plugin_bridge.model.ship import Offset
 MOST_SHIPS = 10_000
 # The bits that are read of each message. Real ones are often a few short of the standard's.
 _LEAST_BITS = {1: 143, 2: 143, 3: 143, 5: 274, 18: 139, 19: 305, 24: 160}
-# A report's second is believed from a little ahead of the last time heard to this far behind it.
-_EARLY_S = 2.0
+# A report's second is believed this far ahead of the last time heard, since own fixes may be
+# 3 s late, and this far behind. Some ships' clocks are out by the leap seconds, so a report older
+# than `_LATE_S` is believed only of a ship whose clock has been right.
+_EARLY_S = 4.0
+_LATE_S = 10.0
 _OLDEST_S = 30.0
 _NOT_BY_SATELLITE = (61, 62, 63)
 
@@ -37,6 +40,7 @@ class Ais:
     def __init__(self, sensors: OwnSensors, tally: Tally) -> None:
         self.utc_offset_s: int | None = None
         self._sensors = sensors
+        self._tally = tally
         self._fragments = Fragments(tally)
         self._own_mmsi: int | None = None
         self._positions: OrderedDict[int, tuple[int, AisPosition]] = OrderedDict()
@@ -57,6 +61,8 @@ class Ais:
             raise Dropped("cut short")
         mmsi = bits.unsigned(8, 30)
         if sentence.kind == "VDO":
+            if self._tally.heard["PGHP"]:
+                raise Dropped("a shore station's own AIS")
             self._own_mmsi = mmsi
             return [] if message in (5, 24) else self._own_ship(bits, message, time_s, now_s)
         if mmsi == self._own_mmsi or not mmsi:
@@ -77,14 +83,15 @@ class Ais:
             raise Dropped("AIS position not available")
         speed, course = bits.unsigned(at, 10), bits.unsigned(at + 66, 12)
         heading, second = bits.unsigned(at + 78, 9), bits.unsigned(at + 87, 6)
-        stamped = False
+        mmsi, stamped = bits.unsigned(8, 30), False
         if second < 60 and self.utc_offset_s is not None:
             age_s = (time_s + self.utc_offset_s % 60 - second + _EARLY_S) % 60 - _EARLY_S
-            if age_s <= _OLDEST_S:
+            proven = mmsi in self._positions and self._positions[mmsi][1].stamped
+            if age_s <= (_OLDEST_S if proven else _LATE_S):
                 time_s, stamped = float(round(time_s - age_s)), True
         return second, AisPosition(
             time_s,
-            bits.unsigned(8, 30),
+            mmsi,
             Position(lat_deg, lon_deg),
             stamped,
             math.radians(course / 10) if course < 3600 else None,

@@ -156,9 +156,8 @@ class Clock:
         master = self._master
         if master is None or piece.rank < master.rank or self._is_silent(master):
             master = self._master = piece
-        if step_s > 0:
-            if step_s < math.inf:
-                piece.step_s, self._confirmed = min(step_s, _REACH_BLIND_S), True
+        if 0 < step_s < math.inf:
+            piece.step_s, self._confirmed = min(step_s, _REACH_BLIND_S), True
         if step_s > 0 or step_s < -LATE_S:
             piece.last_s, piece.changed_s = time_s + piece.offset_s, max(self.now_s, time_s)
             if piece is master:

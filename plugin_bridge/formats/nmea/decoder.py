@@ -14,6 +14,7 @@ from plugin_bridge.formats.nmea.sensors import Sensors
 from plugin_bridge.formats.nmea.stamps import Stamp
 from plugin_bridge.formats.nmea.tally import Dropped, Tally
 from plugin_bridge.formats.own_sensors import Grade, OwnSensors, Part
+from plugin_bridge.formats.signalk import OwnName, Relayed, Vessels
 from plugin_bridge.model.readings import GnssFix, Reading
 
 _MOST_READ_AHEAD = 10_000
@@ -25,6 +26,7 @@ class Decoder:
         self._clock = Clock(self.tally.clock)
         self._framer = Framer(self.tally)
         self._sensors = OwnSensors()
+        self._vessels = Vessels()
         self._gnss = Gnss(self._sensors)
         self._ais = Ais(self._sensors, self.tally)
         self._readers: dict[str, Callable[[Sentence, float, float], list[Reading]]] = {
@@ -37,7 +39,7 @@ class Decoder:
 
     @property
     def time_s(self) -> float:
-        """The steady clock. An echo may be up to 1 s ahead of it, and an AIS report 2 s."""
+        """The steady clock. An echo may be up to 1 s ahead of it, and an AIS report 4 s."""
         return self._clock.now_s
 
     @property
@@ -88,15 +90,20 @@ class Decoder:
             self._clock = LiveClock(self.tally.clock, self._clock.now_s, arrival_s)
         self._clock.tick(arrival_s)
 
-    def accept(self, source: str, readings: Iterable[Part]) -> list[Reading]:
-        """Own ship's readings by another protocol: those that are whole and of the source in use."""
-        accepted = []
+    def accept(self, source: str, readings: Iterable[Part | OwnName | Relayed]) -> list[Reading]:
+        """Of what another protocol says, own ship's whole readings from the sources in use."""
+        taken = []
         for part in readings:
-            if isinstance(part, GnssFix):
-                self._gnss.plotter_repeats = True
-            if reading := self._sensors.take(source, part, Grade.SENSOR, self._clock.now_s):
-                accepted.append(reading)
-        return accepted
+            if not isinstance(part, OwnName | Relayed):
+                taken.append(self._take(source, part))
+            elif self._vessels.is_own(part) and isinstance(part, Relayed):
+                taken.append(self._take(f"{source} {part.source}", part.part))
+        return [reading for reading in taken if reading]
+
+    def _take(self, source: str, part: Part) -> Reading | None:
+        if isinstance(part, GnssFix):
+            self._gnss.plotter_repeats = True
+        return self._sensors.take(source, part, Grade.SENSOR, self._clock.now_s)
 
     def _decode(self, sentence: Sentence, ahead: Foresight | None) -> list[Reading]:
         clock = self._clock

@@ -4,13 +4,12 @@ import math
 import re
 
 from plugin_bridge.formats.nmea.tally import Dropped
+from plugin_bridge.formats.own_sensors import FASTEST_MS
 from plugin_bridge.geo.position import Position
 from plugin_bridge.geo.units import KNOT_MS, MILE_M, STATUTE_MILE_M
 
 # The letter that gives a distance's unit gives a speed's too, per hour.
 UNIT_M = {"N": MILE_M, "": MILE_M, "K": 1000.0, "S": STATUTE_MILE_M}
-# AIS writes 102.3 for "not available", and gateways pass it on.
-FASTEST_KN = 102.2
 VOID = "void or empty"
 
 _ESCAPE = re.compile(r"\^([0-9A-Fa-f]{2})")
@@ -46,7 +45,7 @@ def direction_rad(text: str) -> float | None:
 
 
 def speed_ms(text: str, unit_ms: float = KNOT_MS, *, astern: bool = False) -> float | None:
-    most = FASTEST_KN * KNOT_MS / unit_ms + 1e-9
+    most = FASTEST_MS / unit_ms
     speed = number(text, -most if astern else 0.0, most)
     return None if speed is None else speed * unit_ms
 

@@ -11,7 +11,13 @@ from plugin_bridge.formats.nmea.catalogue import (
 from plugin_bridge.formats.nmea.framing import Sentence, has_fix
 from plugin_bridge.formats.nmea.tally import Dropped
 from plugin_bridge.formats.nmea.twins import Manners
-from plugin_bridge.formats.own_sensors import Grade, GroundVelocity, OwnSensors, Variation
+from plugin_bridge.formats.own_sensors import (
+    Grade,
+    GroundCourse,
+    GroundSpeed,
+    OwnSensors,
+    Variation,
+)
 from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.readings import GnssFix, Reading
@@ -88,5 +94,8 @@ class Gnss:
             variation = Variation(time_s, signed((true_rad or 0.0) - (magnetic_rad or 0.0)))
             self._sensors.take(sentence.talker, variation, grade, now_s)
         course_rad = magnetic_rad if true_rad is None else true_rad
-        velocity = GroundVelocity(time_s, course_rad, speed_ms, magnetic=true_rad is None)
-        self._sensors.take(sentence.talker, velocity, grade, now_s)
+        for part in (
+            GroundCourse(time_s, course_rad, true_rad is None),
+            GroundSpeed(time_s, speed_ms),
+        ):
+            self._sensors.take(sentence.talker, part, grade, now_s)

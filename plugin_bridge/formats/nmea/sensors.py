@@ -10,8 +10,10 @@ from plugin_bridge.formats.nmea.framing import Sentence
 from plugin_bridge.formats.nmea.tally import Dropped
 from plugin_bridge.formats.nmea.twins import Compasses, Manners
 from plugin_bridge.formats.own_sensors import (
+    FASTEST_TURN_RAD_S,
     Grade,
-    GroundVelocity,
+    GroundCourse,
+    GroundSpeed,
     MagneticHeading,
     OwnSensors,
     Part,
@@ -28,6 +30,8 @@ from plugin_bridge.model.readings import (
     WaterSpeed,
 )
 
+_FASTEST_TURN_DEG_MIN = 60 * math.degrees(FASTEST_TURN_RAD_S)
+
 _Parts = list[tuple[Part, Grade]]
 
 
@@ -40,7 +44,7 @@ def _true_heading(sentence: Sentence, time_s: float) -> _Parts:
         return [(Heading(time_s, heading_rad, magnetic=True), Grade.MAGNETIC)]
     # A satellite compass fails with GNSS, which is when the heading is most needed.
     grade = Grade.REPEATER if sentence.talker in SATELLITE_TALKERS else Grade.SENSOR
-    return [(Heading(time_s, heading_rad), Grade.GYRO if sentence.talker == "HE" else grade)]
+    return [(Heading(time_s, heading_rad), Grade.BEST if sentence.talker == "HE" else grade)]
 
 
 def _hdg(sentence: Sentence, time_s: float) -> _Parts:
@@ -70,7 +74,7 @@ def _hvd(sentence: Sentence, time_s: float) -> _Parts:
 
 
 def _rot(sentence: Sentence, time_s: float) -> _Parts:
-    per_minute = read.number(sentence.fields[1], -9000.0, 9000.0)
+    per_minute = read.number(sentence.fields[1], -_FASTEST_TURN_DEG_MIN, _FASTEST_TURN_DEG_MIN)
     if per_minute is None or sentence.fields[2] == "V":
         return []
     return [(RateOfTurn(time_s, math.radians(per_minute / 60)), Grade.SENSOR)]
@@ -93,7 +97,7 @@ def _vbw(sentence: Sentence, time_s: float) -> _Parts:
     if ahead_ms is None or sentence.fields[3] != "A":
         return []
     # It outranks VHW, which has no sway and often no sign.
-    return [(WaterSpeed(time_s, ahead_ms, abeam_ms), Grade.GYRO)]
+    return [(WaterSpeed(time_s, ahead_ms, abeam_ms), Grade.BEST)]
 
 
 def _vhw(sentence: Sentence, time_s: float) -> _Parts:
@@ -133,7 +137,7 @@ def _osd(sentence: Sentence, time_s: float) -> _Parts:
         if speed_ms is not None and speed_by == "W":
             parts.append(WaterSpeed(time_s, speed_ms))
         elif speed_ms is not None and {course_by, speed_by} <= {"B", "P", "R"}:
-            parts.append(GroundVelocity(time_s, read.direction_rad(course), speed_ms))
+            parts += GroundCourse(time_s, read.direction_rad(course)), GroundSpeed(time_s, speed_ms)
         set_rad, drift_ms = read.direction_rad(set_), read.speed_ms(drift, unit_ms)
         if set_rad is not None and drift_ms is not None:
             parts.append(SetAndDrift(time_s, Current(set_rad, drift_ms)))
@@ -173,13 +177,12 @@ class Sensors:
             return []
         readings = []
         for part, grade in parts:
-            if isinstance(part, Heading | MagneticHeading) and not self._compasses[source].keeps(
-                part.heading_rad, now_s
-            ):
-                continue
+            if isinstance(part, (Heading, MagneticHeading)):
+                known = isinstance(part, Heading) or self._sensors.knows_variation(now_s)
+                if not known and kind is Heading:
+                    raise Dropped("magnetic heading with no variation")
+                if not self._compasses[source].keeps(part.heading_rad, now_s):
+                    continue
             if reading := self._sensors.take(source, part, grade, now_s):
                 readings.append(reading)
-            elif isinstance(part, MagneticHeading) and kind is Heading:
-                if not self._sensors.knows_variation(now_s):
-                    raise Dropped("magnetic heading with no variation")
         return readings
