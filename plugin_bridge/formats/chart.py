@@ -34,7 +34,7 @@ def read_chart(path: Path, safety_depth_m: float) -> Chart:
         hazards = dangers.hazards(objects, safety_depth_m)
     except shapely.errors.GEOSException as error:
         raise InputError(f"is a damaged S-57 cell: {error}", path) from None
-    if hazards.coverage is None or hazards.coverage.is_empty:
+    if shapely.is_empty(hazards.coverage):
         raise InputError("charts no land and no depths", path)
     warnings = [*edition.warnings, *faults]
     contour_m = dangers.safety_contour_m(objects, safety_depth_m)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats.archives import gunzipped
@@ -41,7 +42,7 @@ def read_dangers(path: Path) -> Hazards:
     shapes = _shapes(path)
     file_kind = _kind_named(Path(path).stem) or "danger"
     dangers: list[Danger] = []
-    covered: list[shapely.Geometry] = []
+    covered: list[BaseGeometry] = []
     for shape in shapes:
         try:
             parts = simple_parts(_geometry(shape))
@@ -76,7 +77,7 @@ def _kind_named(words: str) -> str | None:
     return next((kind for kind, name in _PATTERNS.items() if words and name.search(words)), None)
 
 
-def _geometry(shape: Shape) -> shapely.Geometry:
+def _geometry(shape: Shape) -> BaseGeometry:
     outline = continuous(shape.rings[0])
     if np.ptp(outline[:, 0]) > 360.0:
         raise ValueError("it goes more than once round the world")

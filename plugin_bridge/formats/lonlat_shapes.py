@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 import shapely.affinity
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.geo.arrays import Floats
 
@@ -20,7 +21,7 @@ def continuous(points: Floats, near_deg: float | None = None) -> Floats:
     return np.column_stack([lon, points[:, 1]])
 
 
-def simple_parts(shape: shapely.Geometry) -> list[shapely.Geometry]:
+def simple_parts(shape: BaseGeometry) -> list[BaseGeometry]:
     """Valid polygons, lines and points that cover all that `shape` does."""
     if shape.is_empty:
         return []

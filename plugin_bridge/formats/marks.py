@@ -133,7 +133,8 @@ def _from_xml(root: Element, source: object) -> list[Mark]:
     if local_name(root) != "gpx":
         cause = f"is XML of kind {quoted(root.tag)}, not marks in CSV, GPX, GeoJSON or KML"
         raise InputError(cause, source)
-    points = list(children(root, "wpt"))
+    # A plan of our own has wheel-over points beside its landmarks.
+    points = [item for item in children(root, "wpt") if child_text(item, "type") != "wheel-over"]
     if not points and any(local_name(item) in ("rte", "trk") for item in root):
         raise InputError("holds a route or a track, but no marks (GPX waypoints)", source)
     marks = []

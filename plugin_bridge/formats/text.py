@@ -121,10 +121,13 @@ def _code_page(content: bytes) -> tuple[str, str]:
     return "cp1252", "Windows-1252"
 
 
+def one_line(text: str) -> str:
+    """With nothing that a terminal would obey or XML refuse. Every visible character is kept."""
+    return unicodedata.normalize("NFC", _BLANKS.sub(" ", _UNSEEN.sub("", text))).strip()
+
+
 def clean_name(text: str) -> str:
-    """One line that no terminal or markup will obey. Every visible character is kept."""
-    text = _BLANKS.sub(" ", _UNSEEN.sub("", text[: 4 * limits.NAME_CHARACTERS]))
-    return unicodedata.normalize("NFC", text).strip()[: limits.NAME_CHARACTERS].rstrip()
+    return one_line(text.lstrip()[: limits.NAME_CHARACTERS])
 
 
 def quoted(text: str) -> str:

@@ -16,7 +16,7 @@ from plugin_bridge.model.route import Route, WaypointStatus
 
 MANUFACTURER = "Isolane"
 EXTENSION_VERSION = "1.0"
-# What a waypoint has that RTZ has no place for: each figure, and its attribute in our extension.
+# What RTZ has no place or no range for: each figure, and its attribute in our extension.
 OWN_FIGURES = {
     "rudder_deg": "rudderDeg",
     "rate_deg_min": "rateDegMin",
@@ -58,7 +58,7 @@ def _route(root: Element, name: str, points: list[Element], text: str, source: o
             "drift_kn": timed.get("currentspeed"),
         }
         for figure, attribute in OWN_FIGURES.items():
-            figures[figure] = figures.get(figure) or own.get(attribute.lower())
+            figures[figure] = own.get(attribute.lower(), figures.get(figure))
         builder.add(
             clean_name(given.get("name", "")),
             builder.position(place.get("lat"), place.get("lon")),
@@ -97,7 +97,7 @@ def _schedule(root: Element, ids: list[str | None], source: object) -> list[dict
                 for item in part
                 if local_name(item) in ("scheduleelement", "sheduleelement")
             ]
-            named = _numbered([item.get("waypointid") for item in items])
+            named = numbered_ids([item.get("waypointid") for item in items])
             for waypoint, item in zip(named, items, strict=True):
                 entries.setdefault(waypoint, {}).update(item)
         has = {name for entry in entries.values() for name in entry}
@@ -109,10 +109,10 @@ def _schedule(root: Element, ids: list[str | None], source: object) -> list[dict
     if len(schedules) > 1:
         name = quoted(chosen.get("name") or chosen.get("id", ""))
         warn(f"of its {len(schedules)} schedules, {name} gave the speeds and currents", source)
-    return [entries.get(waypoint, {}) for waypoint in _numbered(ids)]
+    return [entries.get(waypoint, {}) for waypoint in numbered_ids(ids)]
 
 
-def _numbered(ids: list[str | None]) -> list[tuple[str | None, int]]:
+def numbered_ids(ids: list[str | None]) -> list[tuple[str | None, int]]:
     """Ids told apart by their order where a file repeats or omits them."""
     seen: Counter[str | None] = Counter()
     numbered = []

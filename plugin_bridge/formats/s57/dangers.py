@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.formats.lonlat_shapes import simple_parts
 from plugin_bridge.formats.s57.objects import ChartObject
@@ -83,8 +84,8 @@ def hazards(objects: list[ChartObject], safety_depth_m: float) -> Hazards:
 
 
 def _judged_by_soundings(
-    objects: list[ChartObject], safety_m: float, coverage: shapely.Geometry
-) -> dict[int, shapely.Geometry]:
+    objects: list[ChartObject], safety_m: float, coverage: BaseGeometry
+) -> dict[int, BaseGeometry]:
     """The shallow part of each depth area that spans the safety depth, by its index."""
     if safety_contour_m(objects, safety_m) is not None or coverage.is_empty:
         return {}
@@ -112,7 +113,7 @@ def safety_contour_m(objects: list[ChartObject], safety_depth_m: float) -> float
     )
 
 
-def _areas(objects: list[ChartObject]) -> list[shapely.Geometry]:
+def _areas(objects: list[ChartObject]) -> list[BaseGeometry]:
     parts = (part for item in objects for part in simple_parts(item.shape))
     return [part for part in parts if isinstance(part, shapely.Polygon)]
 
@@ -122,7 +123,7 @@ def _depth(item: ChartObject, attribute: str) -> float | None:
     return None if depth_m is None else round(depth_m, 3)
 
 
-def _dangers(item: ChartObject, safety_m: float) -> Iterator[tuple[str, str, shapely.Geometry]]:
+def _dangers(item: ChartObject, safety_m: float) -> Iterator[tuple[str, str, BaseGeometry]]:
     acronym = item.acronym
     if acronym == "SOUNDG":
         for lon, lat, sounding_m in shapely.get_coordinates(item.shape, include_z=True).tolist():

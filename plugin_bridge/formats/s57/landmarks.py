@@ -57,7 +57,8 @@ def landmarks(objects: list[ChartObject]) -> tuple[Mark, ...]:
     if not items:
         return ()
     centres = shapely.get_coordinates(shapely.centroid([item.shape for item in items]))
-    points = shapely.points(centres * [math.cos(math.radians(centres[0, 1])), 1.0] * _DEGREE_M)
+    scale_m = np.array([math.cos(math.radians(centres[0, 1])), 1.0]) * _DEGREE_M
+    points = [shapely.Point(centre) for centre in centres * scale_m]
     tree = shapely.STRtree(points)
     marks, used = [], np.zeros(len(items), dtype=bool)
     rank = list(_WORDS)

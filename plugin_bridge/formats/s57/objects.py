@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats.s57.editions import Edition
@@ -34,7 +35,7 @@ _WGS84, _METRES = 2, 1
 class ChartObject:
     acronym: str
     """Its class, such as `WRECKS`."""
-    shape: shapely.Geometry
+    shape: BaseGeometry
     attributes: Mapping[str, Any]
 
     @property

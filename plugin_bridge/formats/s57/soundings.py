@@ -14,6 +14,7 @@ import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.geo.arrays import Floats
 
@@ -24,20 +25,20 @@ _MOST_STEPS = 50_000
 
 
 def shallow_part(
-    area: shapely.Geometry,
+    area: BaseGeometry,
     least_m: float,
     safety_m: float,
     soundings: Floats,
-    deep_water: shapely.Geometry,
-    cell_edge: shapely.Geometry,
-) -> shapely.Geometry:
+    deep_water: BaseGeometry,
+    cell_edge: BaseGeometry,
+) -> BaseGeometry:
     """`soundings` has rows of longitude, latitude and depth. The cell's edge says nothing."""
     inside = soundings[shapely.contains_xy(area, soundings[:, 0], soundings[:, 1])]
     is_deep = inside[:, 2] >= 2 * safety_m - least_m
     if not is_deep.any():
         return area
     step_deg = max(_STEP_DEG, area.length / _MOST_STEPS)
-    rim = shapely.points(shapely.get_coordinates(shapely.segmentize(area, step_deg)))
+    rim = shapely.get_parts(shapely.extract_unique_points(area.segmentize(step_deg)))
     shapely.prepare([deep_water, cell_edge])
     rim = rim[~shapely.dwithin(cell_edge, rim, _TOUCHING_DEG)]
     points = np.vstack([inside[:, :2], shapely.get_coordinates(rim)])

@@ -1,0 +1,1 @@
+"""A plan written for other programs: GPX, RTZ and CSV."""
