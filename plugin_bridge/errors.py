@@ -1,4 +1,4 @@
-"""The one error that is the user's to mend."""
+"""What is the user's to mend, as against a fault of ours."""
 
 
 class InputError(ValueError):
@@ -12,3 +12,7 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[str, str | None, str | None]]:
         return type(self), (self.cause, self.source, self.place)
+
+
+class InputWarning(UserWarning):
+    """Something in the input was passed over, and the user should know."""

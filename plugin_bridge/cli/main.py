@@ -1,14 +1,17 @@
 """The entry point: it finds the command, and turns bad input into exit 2."""
 
+import io
 import os
 import sys
+import warnings
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from plugin_bridge import __version__
-from plugin_bridge.errors import InputError
+from plugin_bridge.cli.output import complain, warn
+from plugin_bridge.errors import InputError, InputWarning
 
 # Each is the function of that name in the module of that name. Those modules import the
 # mathematics inside the function, so that `--help` is quick.
@@ -52,8 +55,15 @@ def main(arguments: list[str] | None = None) -> None:
     # Our matrices are tiny: a pool of threads only costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = sys.argv[1:] if arguments is None else arguments
-    try:
-        build_app(arguments)(arguments, prog_name="isolane")
-    except InputError as error:
-        print(f"isolane: error: {error}", file=sys.stderr)
-        sys.exit(2)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            # A terminal that cannot show a name is no reason to stop.
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = lambda message, *_, **__: warn(str(message))
+        try:
+            build_app(arguments)(arguments, prog_name="isolane")
+        except InputError as error:
+            complain(str(error))
+            sys.exit(2)

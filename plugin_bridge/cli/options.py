@@ -1,9 +1,10 @@
 """Options that several commands share, and how their text is read."""
 
 import math
+import os
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -13,6 +14,8 @@ from plugin_bridge.errors import InputError
 if TYPE_CHECKING:
     from plugin_bridge.model.current import Current
     from plugin_bridge.model.ship import Ship
+
+_Format = TypeVar("_Format", bound=StrEnum)
 
 
 class Format(StrEnum):
@@ -46,6 +49,18 @@ CurrentOption = Annotated[
     str | None,
     typer.Option("--current", metavar="SET/DRIFT", help="Degrees (towards) and knots: 090/1.5."),
 ]
+
+
+def format_of(output: Path | None, default: _Format) -> _Format:
+    """The format that the output file's ending names, if it names one."""
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    return next((each for each in type(default) if each.value == ending), default)
+
+
+def keep_inputs(output: Path | None, *inputs: Path | None) -> None:
+    """Refuses to write a result over a file that it was made from."""
+    if output and os.path.realpath(output) in (os.path.realpath(path) for path in inputs if path):
+        raise InputError("is one of the inputs, and would be lost: name another file", output)
 
 
 def within(flag: str, value: float, least: float, most: float, unit: str = "") -> float:

@@ -34,8 +34,16 @@ def feature_collection(features: Iterable[Feature]) -> Json:
 
 
 def geojson_text(features: Iterable[Feature]) -> str:
-    collection = feature_collection(features)
-    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return _compact(feature_collection(features))
+
+
+def features_text(features: Iterable[Feature]) -> str:
+    """The features alone, with commas between, to be joined with others."""
+    return _compact(feature_collection(features)["features"])[1:-1]
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":"))
 
 
 @lru_cache(maxsize=256)

@@ -1,0 +1,5 @@
+"""`python -m plugin_bridge` is the isolane command."""
+
+from plugin_bridge.cli.main import main
+
+main()

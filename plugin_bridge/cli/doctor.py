@@ -1,0 +1,30 @@
+"""`isolane doctor`."""
+
+from dataclasses import asdict
+
+from plugin_bridge.cli import options
+from plugin_bridge.cli.output import emit, emit_json
+
+
+def doctor(
+    ship: options.ShipOption = None,
+    marks: options.MarksOption = None,
+    dangers: options.DangersOption = None,
+    chart: options.ChartOption = None,
+    output_format: options.FormatOption = options.Format.TABLE,
+    output: options.OutputOption = None,
+) -> None:
+    """Check the installation, and any files given, and say how to mend what is wrong."""
+    from plugin_bridge.report.table import table
+    from plugin_bridge.worker.checkup import checkup
+    from plugin_bridge.worker.files import Paths
+
+    options.keep_inputs(output, ship, marks, dangers, chart)
+    checks = checkup(Paths(ship, marks, dangers, chart))
+    faults = [check for check in checks if not check.ok]
+    if output_format is options.Format.JSON:
+        emit_json({"ok": not faults, "checks": [asdict(check) for check in checks]}, output)
+        return
+    rows = [(check.name, "ok" if check.ok else "NO", check.found) for check in checks]
+    remedies = [f"{check.name}: {check.remedy}" for check in faults if check.remedy]
+    emit("\n".join([table(("Check", "", "Found"), rows), "", *remedies]).rstrip(), output)

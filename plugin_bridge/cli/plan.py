@@ -1,0 +1,80 @@
+"""`isolane plan`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plugin_bridge.cli import briefing, options
+from plugin_bridge.cli.output import emit, json_text
+
+if TYPE_CHECKING:
+    from plugin_bridge.engine.passage import Passage
+
+
+class PlanFormat(StrEnum):
+    TABLE = "table"
+    JSON = "json"
+    GEOJSON = "geojson"
+    GPX = "gpx"
+    RTZ = "rtz"
+    CSV = "csv"
+    HTML = "html"
+
+
+def plan(
+    route: Annotated[Path, typer.Argument(help="RTZ, RTZP, GPX, RT3, CSV or GeoJSON.")],
+    pick: options.PickOption = None,
+    ship: options.ShipOption = None,
+    speed: options.SpeedOption = None,
+    rudder: options.RudderOption = None,
+    current: options.CurrentOption = None,
+    marks: options.MarksOption = None,
+    dangers: options.DangersOption = None,
+    chart: options.ChartOption = None,
+    corridor: briefing.CorridorOption = 0.1,
+    probability: briefing.ProbabilityOption = 0.99,
+    most_marks: briefing.MostMarksOption = 6,
+    clearance: briefing.ClearanceOption = 2.0,
+    output_format: Annotated[
+        PlanFormat | None,
+        typer.Option("--format", help="html is the passage card. Default: as -o ends, or table."),
+    ] = None,
+    output: options.OutputOption = None,
+) -> None:
+    """Plan a route's wheel-over points and, with landmarks, its radar lane."""
+    from plugin_bridge.engine.passage import plan_passage
+    from plugin_bridge.formats.routes import read_route
+
+    options.keep_inputs(output, route, ship, marks, dangers, chart)
+    flags = briefing.Briefing(
+        speed, rudder, current, marks, dangers, chart, corridor, probability, most_marks, clearance
+    )
+    planned, own = read_route(route, pick), options.load_ship(ship)
+    passage = plan_passage(flags.brief(planned, own, flags.surroundings(own)))
+    emit(_written(passage, output_format or options.format_of(output, PlanFormat.TABLE)), output)
+
+
+def _written(passage: "Passage", output_format: PlanFormat) -> str:
+    if output_format is PlanFormat.TABLE:
+        from plugin_bridge.report.plan_text import plan_text
+
+        return plan_text(passage)
+    if output_format is PlanFormat.JSON:
+        from plugin_bridge.report.plan_json import plan_json
+
+        return json_text(plan_json(passage))
+    if output_format is PlanFormat.GEOJSON:
+        from plugin_bridge.engine.geojson_output import geojson_text
+        from plugin_bridge.engine.passage_features import passage_features
+        from plugin_bridge.geo.units import Units
+
+        return geojson_text(passage_features(passage, Units()))
+    if output_format is PlanFormat.HTML:
+        from plugin_bridge.report.passage_card import passage_card
+
+        return passage_card(passage)
+    from plugin_bridge.report.plan_exports import export
+
+    return export(passage, output_format.value)

@@ -1,0 +1,60 @@
+"""`isolane serve`."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plugin_bridge.cli.options import ChartOption, DangersOption, MarksOption, ShipOption
+from plugin_bridge.cli.output import complain
+
+# The plugin takes this to mean that there is a worker to talk to after all.
+_EXIT_TAKEN = 3
+
+
+def serve(
+    endpoint: Annotated[
+        str | None,
+        typer.Option(help="ipc:///PATH or tcp://ADDRESS:PORT. Default: a socket private to you."),
+    ] = None,
+    keys: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The worker's folder from `isolane keys`.")
+    ] = None,
+    ship: ShipOption = None,
+    route: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Radii and limits for the same route in OpenCPN."),
+    ] = None,
+    marks: MarksOption = None,
+    dangers: DangersOption = None,
+    chart: ChartOption = None,
+    record: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Record the passage in this folder.")
+    ] = None,
+    exit_with_parent: Annotated[
+        bool, typer.Option("--exit-with-parent", help="Stop when the program that started it does.")
+    ] = False,
+) -> None:
+    """Run the worker that the OpenCPN plugin talks to."""
+    parent_pid = os.getppid() if exit_with_parent else None
+
+    from plugin_bridge.worker.endpoint import EndpointTakenError, default_endpoint
+    from plugin_bridge.worker.files import Paths
+    from plugin_bridge.worker.keys import read_keys
+    from plugin_bridge.worker.service import run_worker
+
+    address = endpoint or default_endpoint()
+    try:
+        run_worker(
+            address,
+            read_keys(keys) if keys else None,
+            Paths(ship, marks, dangers, chart, route),
+            record,
+            parent_pid,
+            ready=lambda: print(f"isolane: listening at {address}", file=sys.stderr),
+        )
+    except EndpointTakenError as error:
+        complain(str(error))
+        raise typer.Exit(_EXIT_TAKEN) from error

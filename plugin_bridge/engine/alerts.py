@@ -1,0 +1,149 @@
+"""Bridge alerts: conditions become alerts that are raised, silenced, acknowledged and cleared."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from plugin_bridge.engine.picture import Condition
+from plugin_bridge.formats.nmea.alerts import Priority, State
+
+SILENCE_S = 30.0
+# A condition that comes back this soon is the same alert, not a new one.
+_SETTLE_S = 3.0
+_RECENT = 50
+
+
+@dataclass(frozen=True, slots=True)
+class Kind:
+    number: int
+    """Its identifier in ALF, ALC and ACN."""
+    priority: Priority
+    title: str
+    """At most 16 characters, as ALF wants."""
+    prompt: bool = False
+    """A cue for a moment: once that is past it clears itself, acknowledged or not."""
+
+
+KINDS = {
+    "wheel-over-soon": Kind(10001, "warning", "Wheel-over soon", prompt=True),
+    "wheel-over-now": Kind(10002, "alarm", "Wheel over now", prompt=True),
+    "wheel-over-missed": Kind(10003, "alarm", "Turn missed"),
+    "lane-near": Kind(10011, "warning", "Near lane limit"),
+    "lane-outside": Kind(10012, "alarm", "Outside lane"),
+    "gnss-lost": Kind(10021, "warning", "GNSS lost"),
+    "gnss-mismatch": Kind(10022, "alarm", "GNSS mismatch"),
+    "heading-lost": Kind(10023, "warning", "Heading lost"),
+    "radar-fix-lost": Kind(10024, "warning", "Radar fix lost"),
+    "landmark-rejected": Kind(10025, "caution", "Mark rejected"),
+    "off-station": Kind(10031, "warning", "Off station"),
+    "guide-lost": Kind(10032, "warning", "Guide lost"),
+    "part-failed": Kind(10041, "warning", "Isolane fault"),
+    "setup-failed": Kind(10042, "warning", "Check set-up"),
+    "recording-stopped": Kind(10043, "caution", "Not recording"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Alert:
+    id: str
+    text: str
+    priority: Priority
+    state: State
+    since_s: float
+    """When it entered this state."""
+    raised_s: float
+    held_s: float
+    """When its condition last held."""
+    revision: int = 1
+    escalations: int = 0
+
+    @property
+    def audible(self) -> bool:
+        return self.state == "unacknowledged"
+
+    @property
+    def urgency(self) -> tuple[bool, int, bool, float]:
+        rank = ("caution", "warning", "alarm").index(self.priority)
+        return self.state != "rectified", rank, self.state != "acknowledged", self.raised_s
+
+
+class AlertBoard:
+    """A caution is silent and needs no acknowledgement. An unanswered warning becomes an alarm."""
+
+    def __init__(self) -> None:
+        self.escalate_s = 60.0
+        self.recent: deque[Alert] = deque(maxlen=_RECENT)
+        """Each alert as it was when raised, newest first."""
+        self._alerts: dict[str, Alert] = {}
+        self._changes: deque[Alert] = deque(maxlen=4 * len(KINDS))
+
+    @property
+    def alerts(self) -> list[Alert]:
+        """Most urgent first."""
+        return sorted(self._alerts.values(), key=lambda alert: alert.urgency, reverse=True)
+
+    def take_changes(self) -> list[Alert]:
+        changes = list(self._changes)
+        self._changes.clear()
+        return changes
+
+    def update(self, conditions: Iterable[Condition], time_s: float) -> None:
+        holding = {condition.id: condition.text for condition in conditions}
+        for alert in list(self._alerts.values()):
+            if alert.id not in holding:
+                self._let_go(alert, time_s)
+        for alert_id, text in holding.items():
+            known = self._alerts.get(alert_id)
+            if known is None or known.state == "rectified":
+                self._raise(alert_id, text, time_s, known)
+            else:
+                self._hold(replace(known, text=text, held_s=time_s), time_s)
+
+    def acknowledge(self, time_s: float, alert_id: str | None = None) -> None:
+        for alert in self._chosen(alert_id):
+            if alert.state != "acknowledged":
+                self._move(
+                    alert, "normal" if alert.state == "rectified" else "acknowledged", time_s
+                )
+
+    def silence(self, time_s: float, alert_id: str | None = None) -> None:
+        for alert in self._chosen(alert_id):
+            if alert.state == "unacknowledged":
+                self._move(alert, "silenced", time_s)
+
+    def _chosen(self, alert_id: str | None) -> list[Alert]:
+        return [alert for alert in self._alerts.values() if alert_id in (None, alert.id)]
+
+    def _raise(self, alert_id: str, text: str, time_s: float, before: Alert | None) -> None:
+        priority = KINDS[alert_id].priority
+        revision = before.revision if before else 0
+        alert = Alert(alert_id, text, priority, "normal", time_s, time_s, time_s, revision)
+        self._move(alert, "acknowledged" if priority == "caution" else "unacknowledged", time_s)
+        self.recent.appendleft(self._alerts[alert_id])
+
+    def _hold(self, alert: Alert, time_s: float) -> None:
+        self._alerts[alert.id] = alert
+        if alert.state == "silenced" and time_s - alert.since_s >= SILENCE_S:
+            self._move(alert, "unacknowledged", time_s)
+        elif (
+            alert.state == "unacknowledged"
+            and alert.priority == "warning"
+            and not KINDS[alert.id].prompt
+            and time_s - alert.raised_s >= self.escalate_s
+        ):
+            escalated = replace(alert, priority="alarm", escalations=alert.escalations + 1)
+            self._move(escalated, "unacknowledged", time_s)
+
+    def _let_go(self, alert: Alert, time_s: float) -> None:
+        if KINDS[alert.id].prompt:
+            self._move(alert, "normal", time_s)
+        elif alert.state != "rectified" and time_s - alert.held_s > _SETTLE_S:
+            self._move(alert, "normal" if alert.state == "acknowledged" else "rectified", time_s)
+
+    def _move(self, alert: Alert, state: State, time_s: float) -> None:
+        moved = replace(alert, state=state, since_s=time_s, revision=alert.revision + 1)
+        self._changes.append(moved)
+        if state == "normal":
+            del self._alerts[alert.id]
+        else:
+            self._alerts[alert.id] = moved

@@ -1,0 +1,195 @@
+"""The engine. The live worker and `replay` drive it alike, so equal events give equal results."""
+
+from collections.abc import Callable, Iterable
+from typing import assert_never
+
+from plugin_bridge.engine import events
+from plugin_bridge.engine.alerts import KINDS, AlertBoard
+from plugin_bridge.engine.faults import Faults
+from plugin_bridge.engine.host_ship import HostFallback
+from plugin_bridge.engine.outgoing import Outgoing
+from plugin_bridge.engine.passage import Passage, plan_passage, plan_without_lane
+from plugin_bridge.engine.picture import Condition
+from plugin_bridge.engine.seconds import Seconds
+from plugin_bridge.engine.snapshot import Snapshot
+from plugin_bridge.engine.watches import Watches
+from plugin_bridge.formats import n2k, signalk
+from plugin_bridge.formats.nmea.decoder import Decoder
+from plugin_bridge.geo.units import Units
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.readings import AlertCommand, GnssFix, Heading, Reading
+from plugin_bridge.model.ship import Ship
+
+_DECODER = "sensor input"
+_ALERT_LIST_EVERY_S = 15
+
+
+class Engine:
+    """`on_second` is called for each whole second of UTC, just after it was assessed."""
+
+    def __init__(
+        self,
+        ship: Ship,
+        marks: tuple[Mark, ...] = (),
+        *,
+        live: bool = False,
+        on_second: Callable[[Snapshot], None] | None = None,
+    ) -> None:
+        self.decoder = Decoder()
+        self.board = AlertBoard()
+        self.outgoing = Outgoing()
+        self.units = Units()
+        self.passage: Passage | None = None
+        self.faults = Faults()
+        self.watches = Watches(ship, marks, self.faults)
+        self._orders = events.StandingOrders()
+        self._seconds = Seconds(live=live)
+        self._on_second = on_second
+        self._host = HostFallback()
+        self._troubles: dict[str, str] = {}
+        self._assessed_s = float("-inf")
+        self._computer_utc_less_steady_s: float | None = None
+
+    @property
+    def dated(self) -> bool:
+        """False if the ship tells the time but not the date, which then counts from 1970."""
+        return self.decoder.dated or self.decoder.utc_s(0.0) is None
+
+    def utc_s(self, time_s: float) -> float | None:
+        """UTC by the ship's clock, or else by the computer's."""
+        utc_s = self.decoder.utc_s(time_s)
+        if utc_s is None and self._computer_utc_less_steady_s is not None:
+            return time_s + self._computer_utc_less_steady_s
+        return utc_s
+
+    def read_log(self, lines: Iterable[bytes]) -> None:
+        """A whole log of NMEA 0183."""
+        for readings in self.decoder.read(lines):
+            self._take(readings)
+        for time_s, utc_s in self._seconds.finish():
+            self._close_second(time_s, utc_s)
+
+    def handle(self, event: events.Event) -> None:
+        match event:
+            case events.Sentences():
+                for line in event.lines:
+                    raw, feed = line.encode("latin-1", "replace"), self.decoder.feed
+                    self._take(self.faults.attempt(_DECODER, feed, raw, event.arrival_s) or [])
+            case events.Pgn() | events.SignalK() | events.HostShip():
+                self.decoder.tick(event.arrival_s)
+                readings = self.faults.attempt(_DECODER, self._translated, event) or []
+                self._take(readings, direct=not isinstance(event, events.HostShip))
+            case events.Tick():
+                self.decoder.tick(event.arrival_s)
+                self._computer_utc_less_steady_s = event.utc_s - self.decoder.time_s
+                self._take([])
+                self._assess(self.decoder.time_s)
+            case events.Outfit():
+                self.watches.outfit(event.ship, event.marks)
+            case events.Planned():
+                plan = plan_passage if event.with_lane else plan_without_lane
+                self.follow(plan(event.brief) if event.brief else None)
+            case events.ActiveWaypoint():
+                self.watches.active_waypoint = event.index
+            case events.StandingOrders():
+                self._obey(event)
+            case events.KeepStation():
+                self.watches.keep_station(event.order)
+            case events.NameTarget():
+                self.watches.position.name_target(event.number, event.mark)
+            case events.Answer():
+                self._answer(event)
+            case events.Trouble():
+                self._troubles.pop(event.alert_id, None)
+                if event.text is not None:
+                    self._troubles[event.alert_id] = event.text
+            case _:
+                assert_never(event)
+
+    def follow(self, passage: Passage | None) -> None:
+        """As the event `Planned`, for a plan that was computed elsewhere."""
+        self.passage = passage
+        self.watches.follow(passage, self._orders)
+
+    def _translated(self, event: events.Pgn | events.SignalK | events.HostShip) -> list[Reading]:
+        time_s = self.decoder.time_s
+        if isinstance(event, events.Pgn):
+            found = n2k.readings(event.pgn, event.data, time_s)
+            return self.decoder.accept(f"NMEA 2000 device {event.source}", found)
+        if isinstance(event, events.SignalK):
+            sources = signalk.by_source(event.delta_json, time_s).items()
+            return [each for source in sources for each in self.decoder.accept(*source)]
+        return self._host.readings(event, time_s)
+
+    def _take(self, readings: list[Reading], *, direct: bool = True) -> None:
+        """Seconds that the clock has just passed are closed before they can see these readings."""
+        now_s = self.decoder.time_s
+        if (now_utc_s := self.utc_s(now_s)) is not None:
+            for time_s, utc_s in self._seconds.reach(now_s, now_utc_s):
+                self._close_second(time_s, utc_s)
+        for reading in readings:
+            if isinstance(reading, AlertCommand):
+                self._answer_equipment(reading)
+                continue
+            if direct:
+                self._host.bar(type(reading))
+            self.watches.observe(reading)
+
+    def _assess(self, time_s: float) -> tuple[Condition, ...]:
+        time_s = self._assessed_s = max(time_s, self._assessed_s)
+        self.faults.advance(time_s)
+        found = [
+            *self.watches.assess(time_s, self.units),
+            *self.faults.conditions(),
+            *(Condition(*trouble) for trouble in self._troubles.items()),
+        ]
+        texts: dict[str, list[str]] = {}
+        for condition in found:
+            texts.setdefault(condition.id, []).append(condition.text)
+        conditions = tuple(Condition(key, "; ".join(parts)) for key, parts in texts.items())
+        self.board.update(conditions, time_s)
+        for alert in self.board.take_changes():
+            if self._orders.alert_output:
+                self.outgoing.alert(alert, self.utc_s(alert.since_s))
+        return conditions
+
+    def _close_second(self, time_s: float, utc_s: int) -> None:
+        conditions = self._assess(time_s)
+        watches = self.watches
+        if self._orders.position_output and watches.position.radar_own is not None:
+            self.outgoing.radar_fix(watches.position.radar_own, utc_s)
+        if self._orders.alert_output and utc_s % _ALERT_LIST_EVERY_S == 0:
+            self.outgoing.alert_list(self.board.alerts)
+        if self._on_second is None:
+            return
+        heading = watches.instruments.fresh(Heading, time_s)
+        self._on_second(
+            Snapshot(
+                time_s=time_s,
+                utc_s=utc_s,
+                gnss=watches.position.gnss,
+                heading_rad=heading.heading_rad if heading else None,
+                echoes=tuple(watches.instruments.echoes(time_s)),
+                fix=watches.position.fix,
+                own=watches.situation.own,
+                progress=watches.situation.progress,
+                station=watches.station.station,
+                conditions=conditions,
+            )
+        )
+
+    def _obey(self, orders: events.StandingOrders) -> None:
+        self._orders = orders
+        self.board.escalate_s = orders.escalate_s
+        if orders.position_output:
+            self._host.bar(GnssFix)
+        self.watches.follow(self.passage, orders)
+
+    def _answer(self, answer: events.Answer) -> None:
+        act = self.board.acknowledge if answer.action == "acknowledge" else self.board.silence
+        act(self.decoder.time_s, answer.alert_id)
+
+    def _answer_equipment(self, command: AlertCommand) -> None:
+        for alert_id, kind in KINDS.items():
+            if command.number in (None, kind.number):
+                self._answer(events.Answer(command.action, alert_id))

@@ -1,0 +1,123 @@
+"""All that can happen to the engine. A recording is a list of these.
+
+`arrival_s` is a monotonic clock's reading, given live; in a log, time comes from the sentences.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from plugin_bridge.engine.passage import Brief
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.ship import Ship
+from plugin_bridge.station.order import StationOrder
+
+
+@dataclass(frozen=True, slots=True)
+class Sentences:
+    lines: tuple[str, ...]
+    """Each byte as one Latin-1 character, so that checksums can be checked."""
+    arrival_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Pgn:
+    pgn: int
+    source: int
+    data: bytes
+    arrival_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class SignalK:
+    delta_json: bytes
+    arrival_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class HostShip:
+    """OpenCPN's own idea of the ship."""
+
+    lat_deg: float | None
+    lon_deg: float | None
+    course_rad: float | None
+    speed_ms: float | None
+    heading_rad: float | None
+    arrival_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Assess the situation now. `utc_s` is the computer's, for want of any from the ship."""
+
+    arrival_s: float
+    utc_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Outfit:
+    ship: Ship
+    marks: tuple[Mark, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Planned:
+    """The plan made from this brief comes into force; None withdraws the plan."""
+
+    brief: Brief | None
+    with_lane: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class ActiveWaypoint:
+    index: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class StandingOrders:
+    wheel_over_warning_s: float = 60.0
+    lane_look_ahead_s: float = 30.0
+    escalate_s: float = 60.0
+    position_output: bool = False
+    alert_output: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class KeepStation:
+    order: StationOrder | None
+
+
+@dataclass(frozen=True, slots=True)
+class NameTarget:
+    number: int
+    mark: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """The navigator answers one alert, or all."""
+
+    action: Literal["acknowledge", "silence"]
+    alert_id: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Trouble:
+    """A condition from outside the engine, such as an unreadable file. None: it is over."""
+
+    alert_id: Literal["part-failed", "setup-failed", "recording-stopped"]
+    text: str | None
+
+
+Input = Sentences | Pgn | SignalK | HostShip
+Event = (
+    Input
+    | Tick
+    | Outfit
+    | Planned
+    | ActiveWaypoint
+    | StandingOrders
+    | KeepStation
+    | NameTarget
+    | Answer
+    | Trouble
+)

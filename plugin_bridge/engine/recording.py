@@ -1,0 +1,111 @@
+"""The format of a recording: a header line, then one line of JSON for each event.
+
+It holds all that the engine was told, the ship, the marks and each plan's brief included, so it
+replays with no other file. A last line that a power loss cut short is passed over.
+"""
+
+import json
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any, get_args
+
+import shapely
+from pydantic import ConfigDict, TypeAdapter
+
+from plugin_bridge import __version__
+from plugin_bridge.engine.events import Event, Planned
+from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.formats.recording_file import FORMAT_KEY
+from plugin_bridge.model.dangers import Danger, Hazards
+
+FORMAT = 1
+_EVENTS: dict[str, type] = {kind.__name__: kind for kind in get_args(Event)}
+_CONFIG = ConfigDict(
+    ser_json_bytes="base64",
+    val_json_bytes="base64",
+    allow_inf_nan=False,
+    arbitrary_types_allowed=True,
+    extra="forbid",
+)
+
+
+@cache
+def _adapter(name: str) -> TypeAdapter[Any]:
+    # A bare dataclass takes no configuration, but one inside a list does.
+    kind: Any = _EVENTS[name]
+    return TypeAdapter(list[kind], config=_CONFIG)
+
+
+def header() -> str:
+    return json.dumps({FORMAT_KEY: FORMAT, "version": __version__}) + "\n"
+
+
+def encoded(event: Event) -> str:
+    name = type(event).__name__
+    record: dict[str, object] = {"event": name}
+    if isinstance(event, Planned) and event.brief and event.brief.hazards:
+        if event.with_lane:
+            record["hazards"] = _hazards_json(event.brief.hazards)
+        event = replace(event, brief=replace(event.brief, hazards=None))
+    record |= _adapter(name).dump_python([event], mode="json")[0]
+    return json.dumps(record, separators=(",", ":")) + "\n"
+
+
+def read_events(lines: Iterable[bytes], source: object) -> Iterator[Event]:
+    rest = iter(lines)
+    _check_header(next(rest), source)
+    damaged: int | None = None
+    for number, line in enumerate(rest, start=2):
+        if not line.strip(b"\0 \r\n"):
+            continue
+        if damaged is not None:
+            raise InputError("the recording is damaged here", source, f"line {damaged}")
+        try:
+            event = _decoded(line)
+        except (ValueError, LookupError, TypeError, RecursionError, shapely.errors.ShapelyError):
+            damaged = number
+        else:
+            yield event
+    if damaged is not None:
+        warnings.warn(f"{source}: cut short at line {damaged}", InputWarning, stacklevel=2)
+
+
+def _check_header(line: bytes, source: object) -> None:
+    try:
+        head = json.loads(line)
+        written, version = int(head[FORMAT_KEY]), str(head["version"])
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        raise InputError("the recording's header is damaged", source, "line 1") from None
+    if written > FORMAT:
+        raise InputError(f"recording format {written} needs Isolane {version} or later", source)
+    if version != __version__:
+        message = f"{source}: recorded by Isolane {version}, whose figures may differ from these"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _decoded(line: bytes) -> Event:
+    record = dict(json.loads(line))
+    name, hazards = record.pop("event"), record.pop("hazards", None)
+    event: Event = _adapter(name).validate_json(json.dumps([record]))[0]
+    if isinstance(event, Planned) and event.brief and hazards:
+        return replace(event, brief=replace(event.brief, hazards=_hazards(hazards)))
+    return event
+
+
+def _hazards_json(hazards: Hazards) -> dict[str, object]:
+    # WKB, because it keeps every bit of a coordinate.
+    return {
+        "dangers": [
+            (each.name, each.kind, shapely.to_wkb(each.shape, hex=True)) for each in hazards.dangers
+        ],
+        "coverage": shapely.to_wkb(hazards.coverage, hex=True),
+    }
+
+
+def _hazards(record: Any) -> Hazards:
+    return Hazards(
+        tuple(Danger(name, kind, shapely.from_wkb(wkb)) for name, kind, wkb in record["dangers"]),
+        shapely.from_wkb(record["coverage"]),
+    )

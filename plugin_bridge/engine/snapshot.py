@@ -1,0 +1,25 @@
+"""The state of things at one whole second: a line of a replay."""
+
+from dataclasses import dataclass
+
+from plugin_bridge.engine.picture import Condition
+from plugin_bridge.engine.watch import Progress
+from plugin_bridge.fixing.radar_fix import RadarFix
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.own_ship import OwnShip
+from plugin_bridge.model.readings import Echo
+from plugin_bridge.station.figures import Station
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    time_s: float
+    utc_s: int
+    gnss: Position | None
+    heading_rad: float | None
+    echoes: tuple[Echo, ...]
+    fix: RadarFix | None
+    own: OwnShip | None
+    progress: Progress | None
+    station: Station | None
+    conditions: tuple[Condition, ...]

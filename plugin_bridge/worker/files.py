@@ -1,0 +1,160 @@
+"""The files that the worker reads: which they are, and what they hold."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.formats.surroundings import Surroundings, read_surroundings
+from plugin_bridge.geo.units import KNOT_MS, MILE_M
+from plugin_bridge.model.route import Route
+from plugin_bridge.model.ship import Offset, Ship, generic_ship
+from plugin_bridge.worker.route_details import settings_of
+from plugin_bridge.worker.settings import Preferences
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The keys are those of the preferences."""
+
+    ship_file: Path | None = None
+    marks_file: Path | None = None
+    dangers_file: Path | None = None
+    chart_file: Path | None = None
+    route_file: Path | None = None
+
+    def preferring(self, preferences: Preferences) -> "Paths":
+        chosen = {key: getattr(preferences, key, "") for key in vars(self)}
+        return replace(
+            self, **{key: Path(text).expanduser() for key, text in chosen.items() if text}
+        )
+
+    def stamps(self) -> tuple[object, ...]:
+        """It changes when a file does. A chart's updates lie beside it."""
+        paths = [path for path in vars(self).values() if path is not None]
+        try:
+            if self.chart_file:
+                paths += sorted(
+                    self.chart_file.parent.glob(f"{self.chart_file.stem}.[0-9][0-9][0-9]")
+                )
+        except (OSError, ValueError):
+            pass
+        return tuple(map(_stamp, paths))
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_mtime_ns, status.st_size
+
+
+@dataclass(frozen=True)
+class Sources:
+    """All that decides what is read. The depths that matter depend on the ship."""
+
+    paths: Paths
+    stamps: tuple[object, ...]
+    length_m: float | None
+    draught_m: float | None
+    clearance_m: float
+
+    @staticmethod
+    def of(given: Paths, preferences: Preferences) -> "Sources":
+        paths = given.preferring(preferences)
+        figures = preferences.length_m, preferences.draught_m, preferences.clearance_m
+        return Sources(paths, paths.stamps(), *figures)
+
+
+@dataclass(frozen=True)
+class Files:
+    ship: Ship | None
+    """None if its file could not be read: a generic ship in her place would mislead."""
+    surroundings: Surroundings = field(default_factory=Surroundings)
+    route: Route | None = None
+    errors: dict[str, str] = field(default_factory=dict)
+    """By the key in `Paths`."""
+    notes: tuple[str, ...] = ()
+
+
+def load(sources: Sources) -> Iterator[Files]:
+    """A job. One bad file does not keep the others from being read."""
+    from plugin_bridge.formats.ship_file import read_ship
+
+    paths, errors = sources.paths, dict[str, str]()
+
+    def read(key: str, reader: Callable[[Path], _Value]) -> _Value | None:
+        try:
+            return None if (path := getattr(paths, key)) is None else reader(path)
+        except InputError as error:
+            errors[key] = str(error)
+            return None
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        generic = generic_ship(sources.length_m) if sources.length_m else generic_ship()
+        ship = read("ship_file", read_ship) if paths.ship_file else generic
+        depth_m = (sources.draught_m or (ship or generic).draught_m) + sources.clearance_m
+        found = Surroundings()
+        for part in "marks", "dangers", "chart":
+            found += read(f"{part}_file", partial(_read_part, part, depth_m)) or Surroundings()
+        route = read("route_file", _read_route)
+    notes = tuple(str(each.message) for each in caught if each.category is InputWarning)
+    yield Files(ship, found, route, errors, notes)
+
+
+def _read_part(part: str, safety_depth_m: float, path: Path) -> Surroundings:
+    return read_surroundings(safety_depth_m, **{part: path})
+
+
+def _read_route(path: Path) -> Route:
+    from plugin_bridge.formats.routes import read_route
+
+    return checked_route(read_route(path), path)
+
+
+def checked_route(route: Route, source: object) -> Route:
+    """A route whose figures can all be kept as settings."""
+    for index, waypoint in enumerate(route.waypoints):
+        try:
+            settings_of(waypoint)
+        except ValueError as error:
+            cause = "a radius, limit, speed or rudder angle is impossible"
+            raise InputError(cause, source, route.label(index)) from error
+    return route
+
+
+def adjusted_ship(ship: Ship, preferences: Preferences) -> Ship:
+    """The ship of the file, with the figures typed in the preferences."""
+
+    def typed(figure: float | None, otherwise: float, unit: float = 1.0) -> float:
+        return otherwise if figure is None else figure * unit
+
+    def placed(forward_m: float | None, starboard_m: float | None, was: Offset) -> Offset:
+        return Offset(typed(forward_m, was.forward_m), typed(starboard_m, was.starboard_m))
+
+    p, sensors, degree_rad = preferences, ship.sensors, math.radians(1.0)
+    return replace(
+        ship,
+        # A measured model is scaled by the length that it was fitted with.
+        length_m=typed(p.length_m, ship.length_m) if ship.generic else ship.length_m,
+        beam_m=typed(p.beam_m, ship.beam_m),
+        draught_m=typed(p.draught_m, ship.draught_m),
+        speed_ms=typed(p.speed_kn, ship.speed_ms, KNOT_MS),
+        rudder_rad=typed(p.rudder_deg, ship.rudder_rad, degree_rad),
+        sensors=replace(
+            sensors,
+            gnss_antenna=placed(p.gnss_forward_m, p.gnss_starboard_m, sensors.gnss_antenna),
+            radar=placed(p.radar_forward_m, p.radar_starboard_m, sensors.radar),
+            range_sigma_m=typed(p.range_sigma_m, sensors.range_sigma_m),
+            bearing_sigma_rad=typed(p.bearing_sigma_deg, sensors.bearing_sigma_rad, degree_rad),
+            radar_range_m=typed(p.radar_range_nm, sensors.radar_range_m, MILE_M),
+        ),
+    )

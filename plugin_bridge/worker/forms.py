@@ -1,0 +1,171 @@
+"""Dialogs described for the plugin to show, and what was typed in them, checked.
+
+A dialog is a class of `Entries` whose fields carry a `Shown`.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, Self, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from plugin_bridge.geo.units import KNOT_MS, MILE_M, Units
+from plugin_bridge.worker import isolane_pb2 as wire
+
+_PICKERS = {"file": wire.Field.FILE, "folder": wire.Field.FOLDER, "upload": wire.Field.UPLOAD}
+
+
+@dataclass(frozen=True)
+class Shown:
+    label: str
+    page: str = ""
+    unit: str = ""
+    """`distance` (kept in miles) and `speed` (in knots) are shown in the user's units. `file`,
+    `folder` and `upload` are pickers."""
+    help: str = ""
+    least: float = -math.inf
+    most: float = math.inf
+
+    def in_units(self, units: Units) -> tuple[str, float]:
+        """The unit's name, and what a kept figure is multiplied by to be shown."""
+        if self.unit == "distance":
+            return units.distance_name, MILE_M / units.distance_m
+        if self.unit == "speed":
+            return units.speed_name, KNOT_MS / units.speed_ms
+        return "" if self.unit in _PICKERS else self.unit, 1.0
+
+    @property
+    def is_path(self) -> bool:
+        return self.unit in ("file", "folder")
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str = "The file"
+    content: bytes = b""
+
+
+class Entries(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def shown(cls) -> Iterator[tuple[str, Shown, Any]]:
+        """Each field's key, presentation and type."""
+        for key, info in cls.model_fields.items():
+            for shown in info.metadata:
+                if isinstance(shown, Shown):
+                    yield key, shown, info.annotation
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        for key, shown, _ in self.shown():
+            value = getattr(self, key)
+            if isinstance(value, int | float) and not shown.least <= value <= shown.most:
+                raise ValueError(f"{key} is not between {shown.least:g} and {shown.most:g}")
+        return self
+
+    def without_paths(self) -> Self:
+        return self.model_copy(update={key: "" for key, shown, _ in self.shown() if shown.is_path})
+
+
+_Entries = TypeVar("_Entries", bound=Entries)
+
+
+class EntryError(Exception):
+    """What is wrong with each bad field, by key."""
+
+    def __init__(self, **errors: str) -> None:
+        self.errors = errors
+
+
+@dataclass
+class Dialog(Generic[_Entries]):
+    id: str
+    title: str
+    entries: _Entries
+    units: Units
+    text: str = ""
+    choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For text fields whose choices are known only now."""
+    hidden: frozenset[str] = frozenset()
+    _typed: Mapping[str, str] = field(default_factory=dict)
+
+    def form(self, errors: Mapping[str, str] | None = None) -> wire.Form:
+        form = wire.Form(id=self.id, title=self.title, text=self.text)
+        for key, shown, annotation in self._fields():
+            choices = self._choices(key, annotation)
+            kind = wire.Field.CHOICE if choices else _PICKERS.get(shown.unit, wire.Field.TEXT)
+            form.fields.add(
+                key=key,
+                kind=wire.Field.SWITCH if annotation is bool else kind,
+                page=shown.page,
+                label=shown.label,
+                unit=shown.in_units(self.units)[0],
+                help=shown.help,
+                value=self._typed.get(key, self._text(key, shown)),
+                choices=choices,
+                error=(errors or {}).get(key, ""),
+            )
+        return form
+
+    def read(self, values: Mapping[str, bytes]) -> _Entries:
+        """The entries as submitted; raises EntryError."""
+        changes: dict[str, object] = {}
+        errors: dict[str, str] = {}
+        self._typed = typed = dict[str, str]()
+        for key, shown, annotation in self._fields():
+            if key not in values:
+                continue
+            if shown.unit == "upload":
+                name = values.get(f"{key}.name", b"").decode(errors="replace")
+                changes[key] = Upload(name or "The file", values[key])
+                continue
+            text = typed[key] = values[key].decode(errors="replace").strip()
+            # A figure left alone must not pick up the rounding of its display.
+            if text != self._text(key, shown):
+                try:
+                    changes[key] = self._value(text, shown, annotation, key)
+                except ValueError as error:
+                    errors[key] = str(error)
+        if errors:
+            raise EntryError(**errors)
+        return self.entries.model_copy(update=changes)
+
+    def _fields(self) -> list[tuple[str, Shown, Any]]:
+        return [each for each in self.entries.shown() if each[0] not in self.hidden]
+
+    def _choices(self, key: str, annotation: Any) -> Sequence[str]:
+        literal = get_origin(annotation) is Literal
+        return get_args(annotation) if literal else self.choices.get(key, ())
+
+    def _text(self, key: str, shown: Shown) -> str:
+        value = getattr(self.entries, key)
+        if isinstance(value, bool):
+            return str(int(value))
+        if isinstance(value, int | float):
+            return f"{value * shown.in_units(self.units)[1]:.7g}"
+        return value if isinstance(value, str) else ""
+
+    def _value(self, text: str, shown: Shown, annotation: Any, key: str) -> object:
+        if choices := self._choices(key, annotation):
+            if text not in choices:
+                raise ValueError("Choose one from the list.")
+            return text
+        if annotation is str:
+            return text
+        if annotation is bool:
+            return text == "1"
+        types = get_args(annotation) or (annotation,)
+        if not text and type(None) in types:
+            return None
+        unit, scale = shown.in_units(self.units)
+        try:
+            number = float(text.replace(",", ".").replace("−", "-")) / scale
+        except ValueError:
+            number = math.nan
+        whole = int in types
+        if not shown.least <= number <= shown.most or (whole and not number.is_integer()):
+            wanted = f"from {shown.least * scale:.7g} to {shown.most * scale:.7g} {unit}".rstrip()
+            raise ValueError(f"Enter a {'whole ' * whole}number {wanted}.")
+        return int(number) if whole else number

@@ -1,0 +1,50 @@
+"""Which marks are landmarks: those of the files, and those of OpenCPN that the navigator wants."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from plugin_bridge.formats.surroundings import joined_marks
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.route_details import position_of
+from plugin_bridge.worker.settings import MarkSettings, Settings
+
+# OpenCPN itself spells it both ways.
+_FLOATING_ICONS = ("buoy", "bouy")
+_NEVER_ICONS = ("mob", "anchor")
+
+
+@dataclass(frozen=True, slots=True)
+class Candidate:
+    key: str
+    """Its key in `Settings.marks`."""
+    mark: Mark
+    in_use: bool
+    from_file: bool
+
+
+def candidates(
+    from_files: Iterable[Mark], points: Iterable[wire.Point], settings: Settings
+) -> list[Candidate]:
+    def candidate(key: str, mark: Mark, in_use: bool, from_file: bool) -> Candidate:
+        chosen: MarkSettings | None = settings.marks.get(key)
+        if chosen is None:
+            return Candidate(key, mark, in_use, from_file)
+        return Candidate(key, replace(mark, floating=chosen.floating), chosen.landmark, from_file)
+
+    found = [candidate(mark.name, mark, True, True) for mark in from_files]
+    for point in points:
+        if (position := position_of(point)) is not None:
+            icon = point.icon.lower()
+            mark = Mark(point.name or "Mark", position, any(w in icon for w in _FLOATING_ICONS))
+            wanted = settings.preferences.opencpn_marks == "all" and icon not in _NEVER_ICONS
+            found.append(candidate(point.guid, mark, wanted, False))
+    return found
+
+
+def landmarks(found: list[Candidate]) -> tuple[Mark, ...]:
+    in_use = [each for each in found if each.in_use]
+    return joined_marks(
+        tuple(each.mark for each in in_use if each.from_file),
+        (each.mark for each in in_use if not each.from_file),
+    )

@@ -1,0 +1,75 @@
+"""The engine as the worker runs it: told of changes only, and recorded if that is wanted."""
+
+from pathlib import Path
+
+from plugin_bridge.engine import events
+from plugin_bridge.engine.engine import Engine
+from plugin_bridge.engine.passage import Passage
+from plugin_bridge.model.ship import generic_ship
+from plugin_bridge.worker.recorder import Recorder
+
+Standing = (
+    events.Outfit
+    | events.ActiveWaypoint
+    | events.StandingOrders
+    | events.KeepStation
+    | events.Trouble
+)
+_LAST_WRITE_S = 2.0
+
+
+class LiveEngine:
+    def __init__(self) -> None:
+        self.engine = Engine(generic_ship(), live=True)
+        self._standing: dict[object, Standing] = {}
+        self._planned = events.Planned(None)
+        self._recorder: Recorder | None = None
+
+    def tell(self, event: events.Event) -> None:
+        if self._recorder is not None:
+            self._recorder.record(event)
+        self.engine.handle(event)
+
+    def keep(self, event: Standing) -> None:
+        """Tells of something that stays so until it is changed."""
+        key = event.alert_id if isinstance(event, events.Trouble) else type(event)
+        if self._standing.get(key) != event:
+            self._standing[key] = event
+            self.tell(event)
+
+    def follow(self, passage: Passage | None, *, with_lane: bool) -> None:
+        self._planned = events.Planned(passage.brief if passage else None, with_lane)
+        if self._recorder is not None:
+            self._recorder.record(self._planned)
+        self.engine.follow(passage)
+
+    def record(self, folder: Path | None, limit_bytes: float) -> None:
+        """Starts, carries on or (with no folder) ends the recording."""
+        recorder = self._recorder
+        if recorder and recorder.folder == folder:
+            if not recorder.stopped or limit_bytes == recorder.limit_bytes:
+                recorder.limit_bytes = limit_bytes
+                return
+        elif recorder is None and folder is None:
+            return
+        if recorder is not None:
+            recorder.close()
+        self._recorder = Recorder(folder, limit_bytes) if folder else None
+        if folder is not None:
+            self._begin_afresh()
+
+    def check_recording(self) -> None:
+        stopped = self._recorder.stopped if self._recorder else None
+        self.keep(events.Trouble("recording-stopped", stopped and f"Recording stopped: {stopped}"))
+
+    def close(self) -> None:
+        if self._recorder is not None:
+            self._recorder.close(_LAST_WRITE_S)
+
+    def _begin_afresh(self) -> None:
+        """A replay starts with a new engine, so to be exact a recording must too."""
+        before, self.engine = self.engine, Engine(generic_ship(), live=True)
+        self.engine.units = before.units
+        for event in self._standing.values():
+            self.tell(event)
+        self.follow(before.passage, with_lane=self._planned.with_lane)

@@ -1,0 +1,59 @@
+"""The one table of commands: each menu item or button, and what it does."""
+
+from collections.abc import Callable
+
+from plugin_bridge.engine.events import Answer
+from plugin_bridge.errors import InputError
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.menus import marks, routes
+from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.menus.preferences import preferences
+from plugin_bridge.worker.menus.station import station
+
+_Action = Callable[[Desk, wire.Command], None]
+
+
+def _answer(desk: Desk, command: wire.Command) -> None:
+    alert_id = command.values.get("alert", b"").decode(errors="replace") or None
+    desk.room.live.tell(Answer("silence" if command.id == "silence" else "acknowledge", alert_id))
+
+
+_ITEMS: dict[str, tuple[str, str, _Action]] = {
+    "findings": ("CANVAS", "Plan and findings…", routes.findings),
+    "nearest-landmark": ("CANVAS", "Nearest landmark…", marks.landmark),
+    "station": ("CANVAS", "Keep station…", station),
+    "import": ("CANVAS", "Import a route…", routes.import_route),
+    "preview": ("ROUTE", "Preview on or off", routes.preview),
+    "leg": ("ROUTE", "This leg and its turn…", routes.leg),
+    "landmark": ("WAYPOINT", "Landmark…", marks.landmark),
+    "waypoint": ("WAYPOINT", "This turn and its leg…", routes.waypoint),
+    "guide": ("AIS", "Keep station on this ship…", station),
+}
+_ACTIONS: dict[str, _Action] = {
+    "preferences": preferences,
+    "acknowledge": _answer,
+    "silence": _answer,
+    **{key: action for key, (_, _, action) in _ITEMS.items()},
+}
+
+MENU = [
+    wire.MenuItem(id=key, menu=wire.MenuItem.Menu.Value(menu), label=f"Isolane: {label}")
+    for key, (menu, label, _) in _ITEMS.items()
+]
+
+
+def obey(desk: Desk, command: wire.Command) -> None:
+    try:
+        _ACTIONS.get(command.id, Desk.submit)(desk, command)
+    except InputError as error:
+        desk.say(str(error))
+
+
+def carry_on(desk: Desk) -> None:
+    """Finishes what a dialog left waiting, if it can be finished now."""
+    waiting, desk.waiting = desk.waiting, None
+    try:
+        if waiting is not None and not waiting():
+            desk.waiting = waiting
+    except InputError as error:
+        desk.say(str(error))

@@ -1,0 +1,74 @@
+"""The preferences dialog. Its files are read before it is accepted."""
+
+import math
+import os
+from functools import partial
+from pathlib import Path
+
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.files import Files, Sources, load
+from plugin_bridge.worker.forms import Dialog, EntryError
+from plugin_bridge.worker.jobs import Job
+from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.settings import Preferences
+
+
+def preferences(desk: Desk, command: wire.Command) -> None:
+    room = desk.room
+    paths = frozenset(key for key, shown, _ in Preferences.shown() if shown.is_path)
+    given = [path.name for path in vars(room.given).values() if path is not None]
+    text = f"The worker was started with {', '.join(given)}." if given else ""
+    if not room.private:
+        text = f"Files and recording are set on the worker's own computer. {text}"
+    dialog = Dialog(
+        "preferences.submit",
+        "Isolane preferences",
+        room.settings.preferences,
+        room.units,
+        text.strip(),
+        hidden=frozenset() if room.private else paths | {"record"},
+    )
+    desk.ask(dialog, partial(_submitted, desk, dialog))
+
+
+def _submitted(desk: Desk, dialog: Dialog[Preferences], entered: Preferences) -> None:
+    room = desk.room
+    sources = Sources.of(room.given, entered if room.private else entered.without_paths())
+    job = None if room.files and sources == room.sources else Job(partial(load, sources))
+
+    def finished() -> bool:
+        files = job.take() if job else room.files
+        if files is None:
+            if job and not job.finished:
+                return False
+            desk.say("A fault in Isolane stopped the reading of those files. Nothing was changed.")
+        elif errors := _errors(entered, files, private=room.private):
+            desk.show(dialog, errors)
+        else:
+            room.adopt(sources, files)
+            desk.store(preferences=entered)
+        return True
+
+    if room.private and entered.record_folder:
+        _check_folder(Path(entered.record_folder).expanduser())
+    desk.waiting = finished
+
+
+def _errors(entered: Preferences, files: Files, *, private: bool) -> dict[str, str]:
+    errors = {key: text for key, text in files.errors.items() if private and vars(entered).get(key)}
+    if (ship := files.ship) is None:
+        return errors
+    most_deg = math.degrees(ship.max_rudder_rad)
+    if entered.rudder_deg and entered.rudder_deg > most_deg + 1e-6:
+        errors["rudder_deg"] = f"Her rudder goes to {most_deg:.0f}° at most."
+    if entered.length_m and not ship.generic:
+        errors["length_m"] = "The ship file's model holds for its own length: leave this empty."
+    elif entered.beam_m and entered.beam_m > (entered.length_m or ship.length_m):
+        errors["beam_m"] = "The beam is more than the length."
+    return errors
+
+
+def _check_folder(folder: Path) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise EntryError(record_folder=f"{existing} is not a folder that can be written in.")

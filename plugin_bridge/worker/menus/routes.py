@@ -1,0 +1,125 @@
+"""The menus about routes: findings, preview, a waypoint's figures, and import."""
+
+import math
+import uuid
+import warnings
+from typing import Annotated
+
+from plugin_bridge.engine.turn_features import helm_order
+from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.geo.sailings import Sailing
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.files import checked_route
+from plugin_bridge.worker.forms import Dialog, Entries, EntryError, Shown, Upload
+from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.route_details import position_of, settings_of
+from plugin_bridge.worker.settings import WaypointSettings
+
+_TURN_KEYS = frozenset({"rudder_deg", "rate_deg_min", "radius_nm"})
+
+
+class _Import(Entries):
+    file: Annotated[
+        Upload, Shown("Route file", unit="upload", help="RTZ, RTZP, GPX, RT3 or CSV.")
+    ] = Upload()
+    pick: Annotated[
+        str, Shown("Which route", help="Its name or number, if the file holds several.")
+    ] = ""
+
+
+def findings(desk: Desk, command: wire.Command) -> None:
+    room, lines = desk.room, []
+    for heading, planner in ("Active route", room.active), ("Preview", room.previewed):
+        if planner.stage is None:
+            continue
+        passage = planner.stage.passage
+        lines += ["", f"{heading}: {passage.route.name}"]
+        lines += [f"• {finding.message}" for finding in passage.findings] or ["No findings."]
+        lines.append("")
+        for turn in passage.turns.turns:
+            if turn.wheel_over_m and not turn.slight:
+                before = room.units.distance(turn.wheel_over_m)
+                label = passage.route.label(turn.waypoint)
+                lines.append(f"{label}: {helm_order(turn)}, {before} before it")
+    if room.files is not None and room.files.notes:
+        lines += ["", *room.files.notes]
+    desk.say("\n".join(lines).strip() or "Activate or preview a route first.", "Isolane plan")
+
+
+def preview(desk: Desk, command: wire.Command) -> None:
+    again = command.route.guid == desk.room.routes.previewed.guid
+    desk.send(wire.ToPlugin(preview=wire.Preview(route_guid="" if again else command.route.guid)))
+
+
+def leg(desk: Desk, command: wire.Command) -> None:
+    cursor, places = position_of(command.cursor), list(map(position_of, command.route.points))
+    points = [place for place in places if place is not None]
+    if cursor is None or len(points) < max(2, len(places)):
+        raise InputError("Right-click a leg of a route.")
+
+    def off_m(into: int) -> float:
+        sailing = Sailing(points[into - 1], points[into])
+        along_m, across_m = sailing.along_and_across(cursor)
+        return math.hypot(across_m, max(0.0, -along_m, along_m - sailing.length_m))
+
+    _ask_about(desk, command.route, min(range(1, len(points)), key=off_m))
+
+
+def waypoint(desk: Desk, command: wire.Command) -> None:
+    for route in command.route, desk.room.routes.active, desk.room.routes.previewed:
+        for index, point in enumerate(route.points):
+            if point.guid == command.point.guid:
+                if index == 0:
+                    raise InputError("The first waypoint has no turn, and no leg leads into it.")
+                return _ask_about(desk, route, index)
+    raise InputError("This point is not in the active or the previewed route.")
+
+
+def _ask_about(desk: Desk, route: wire.Route, index: int) -> None:
+    def submitted(entered: WaypointSettings) -> None:
+        if (entered.set_deg is None) != (entered.drift_kn is None):
+            raise EntryError(drift_kn="Give both set and drift, or neither.")
+        routes = desk.room.settings.routes
+        points = {**routes.get(route.guid, {}), route.points[index].guid: entered}
+        desk.store(routes={**routes, route.guid: points})
+
+    name = f"WP{index + 1} {route.points[index].name}".rstrip()
+    last = index == len(route.points) - 1
+    subject = f"The leg into {name}" + ("" if last else ", and the turn there")
+    dialog = Dialog(
+        "waypoint.submit",
+        name,
+        desk.room.details(route)[index],
+        desk.room.units,
+        f"{subject}. An empty field takes the default.",
+        hidden=_TURN_KEYS if last else frozenset(),
+    )
+    desk.ask(dialog, submitted)
+
+
+def import_route(desk: Desk, command: wire.Command) -> None:
+    def submitted(entered: _Import) -> None:
+        from plugin_bridge.formats.routes import parse_route
+
+        source = entered.file.name
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", InputWarning)
+                route = checked_route(
+                    parse_route(entered.file.content, source, entered.pick or None), source
+                )
+        except InputError as error:
+            raise EntryError(file=str(error).replace("--pick", "“Which route”")) from error
+        added, details = wire.Route(guid=str(uuid.uuid4()), name=route.name), {}
+        for each in route.waypoints:
+            guid, place = str(uuid.uuid4()), each.position
+            added.points.add(guid=guid, name=each.name, lat=place.lat_deg, lon=place.lon_deg)
+            details[guid] = settings_of(each)
+        desk.store(routes={**desk.room.settings.routes, added.guid: details})
+        desk.send(wire.ToPlugin(add_route=added))
+        desk.send(wire.ToPlugin(preview=wire.Preview(route_guid=added.guid)))
+        if notes := [str(each.message) for each in caught if each.category is InputWarning]:
+            desk.say("\n".join(notes))
+
+    text = "The route is added to OpenCPN and previewed. Isolane keeps its radii and limits."
+    desk.ask(Dialog("import.submit", "Import a route", _Import(), desk.room.units, text), submitted)

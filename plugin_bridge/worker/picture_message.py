@@ -1,0 +1,93 @@
+"""The live picture, as the message that the plugin shows."""
+
+import json
+from datetime import UTC, datetime
+
+from plugin_bridge.engine.alerts import Alert
+from plugin_bridge.engine.engine import Engine
+from plugin_bridge.engine.picture import Level, Readout
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker import layers
+from plugin_bridge.worker.chartroom import Chartroom
+from plugin_bridge.worker.planner import Planner
+
+ALERTS_MESSAGE = "ISOLANE_ALERTS"
+_RECENT_SHOWN = 20
+
+
+def picture_message(room: Chartroom, dropped: int) -> wire.Picture:
+    engine = room.live.engine
+    features = engine.watches.features()
+    drawn = engine.faults.attempt("live overlay", layers.drawing, features) or ()
+    picture = wire.Picture(
+        layer_revision=room.layer.revision, geojson=layers.geojson(drawn, room.preferences)
+    )
+    for readout in *engine.watches.readouts(), *_own_readouts(room, dropped):
+        picture.readouts.add(
+            id=readout.id,
+            title=readout.title,
+            value=readout.value,
+            detail=readout.detail,
+            level=readout.level.upper(),
+        )
+    for alert in engine.board.alerts:
+        picture.alerts.add(
+            id=alert.id,
+            priority=alert.priority.upper(),
+            state=alert.state.upper(),
+            text=alert.text,
+            audible=alert.audible,
+        )
+    recent = list(engine.board.recent)[:_RECENT_SHOWN]
+    picture.recent_alerts.extend(_recent_line(engine, alert) for alert in recent)
+    return picture
+
+
+def alerts_broadcast(alerts: list[Alert]) -> wire.Broadcast:
+    listed = [
+        {"id": alert.id, "priority": alert.priority, "state": alert.state, "text": alert.text}
+        for alert in alerts
+    ]
+    return wire.Broadcast(id=ALERTS_MESSAGE, json=json.dumps({"format": 1, "alerts": listed}))
+
+
+def _recent_line(engine: Engine, alert: Alert) -> str:
+    utc_s = engine.utc_s(alert.raised_s)
+    when = "" if utc_s is None else f"{datetime.fromtimestamp(utc_s, UTC):%H:%M:%S}  "
+    return when + alert.text
+
+
+def _own_readouts(room: Chartroom, dropped: int) -> list[Readout]:
+    readouts = []
+    if room.routes.HasField("active"):
+        readouts.append(_plan_readout("plan", "Plan", room.active, room))
+    else:
+        readouts.append(Readout("plan", "Plan", "No active route", "Activate a route", "unknown"))
+    if room.routes.HasField("previewed") and room.routes.previewed.guid != room.routes.active.guid:
+        title = f"Preview: {room.routes.previewed.name}"
+        readouts.append(_plan_readout("preview", title, room.previewed, room))
+    if dropped:
+        readouts.append(Readout("link", "Messages dropped", str(dropped), level="caution"))
+    return readouts
+
+
+def _plan_readout(readout_id: str, title: str, planner: Planner, room: Chartroom) -> Readout:
+    if planner.stage is None:
+        waiting = planner.working or room.files is None
+        return Readout(readout_id, title, "Planning…" if waiting else "No plan", level="unknown")
+    passage = planner.stage.passage
+    serious = sum(finding.serious for finding in passage.findings)
+    details = []
+    if passage.ship.generic:
+        details.append(f"Rough figures: generic {passage.ship.length_m:g} m ship")
+    if not passage.brief.wants_lane:
+        details.append("No landmarks, so no lane")
+    elif passage.brief.hazards is None:
+        details.append("No dangers given: corridor only")
+    if serious:
+        details.append("Right-click the chart to read them")
+    value = f"{serious} finding{'s' * (serious != 1)}" if serious else "No findings"
+    if not planner.stage.complete:
+        value = "Planning the lane…" if planner.working else "No lane"
+    level: Level = "caution" if serious or passage.ship.generic else "normal"
+    return Readout(readout_id, title, value, "\n".join(details), level)

@@ -1,0 +1,76 @@
+"""Keeping one route's plan up to date, in the background."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from plugin_bridge.engine.passage import Brief, Passage, plan_without_lane, with_lane
+from plugin_bridge.engine.passage_features import route_features
+from plugin_bridge.geo.units import Units
+from plugin_bridge.worker.jobs import Job
+from plugin_bridge.worker.layers import Drawing, drawing
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The turns come first, since they are quick and the lane is not."""
+
+    passage: Passage
+    drawing: Drawing
+    complete: bool
+
+
+def _stages(brief: Brief, units: Units, preview: bool) -> Iterator[Stage]:
+    def stage(passage: Passage, complete: bool) -> Stage:
+        return Stage(passage, drawing(route_features(passage, units), preview=preview), complete)
+
+    passage = plan_without_lane(brief)
+    yield stage(passage, complete=not brief.wants_lane)
+    if brief.wants_lane:
+        yield stage(with_lane(passage), complete=True)
+
+
+class Planner:
+    def __init__(self, *, preview: bool) -> None:
+        self.stage: Stage | None = None
+        self._preview = preview
+        self._wanted: tuple[Brief, Units] | None = None
+        self._job: Job[Stage] | None = None
+        self._changed = False
+
+    @property
+    def working(self) -> bool:
+        return self._job is not None and not self._job.finished
+
+    @property
+    def failed(self) -> bool:
+        return self._job is not None and self._job.failed
+
+    def want(self, brief: Brief | None, units: Units) -> None:
+        """A plan that is out of date is withdrawn at once; turns that still hold are kept."""
+        wanted = (brief, units) if brief else None
+        if wanted == self._wanted:
+            return
+        self.cancel()
+        self._wanted = wanted
+        self._job = Job(partial(_stages, brief, units, self._preview)) if brief else None
+        if self.stage is None:
+            return
+        self._changed = True
+        if brief is None or not brief.same_turns(self.stage.passage.brief):
+            self.stage = None
+        else:
+            turns = self.stage.passage.turns
+            kept = tuple(part for part in self.stage.drawing if part[0] not in ("lane", "leading"))
+            self.stage = Stage(Passage(brief, turns, turns.findings), kept, complete=False)
+
+    def poll(self) -> bool:
+        """True if `stage` has changed since the last call."""
+        if self._job is not None and (stage := self._job.take()) is not None:
+            self.stage, self._changed = stage, True
+        changed, self._changed = self._changed, False
+        return changed
+
+    def cancel(self) -> None:
+        if self._job is not None:
+            self._job.cancel()

@@ -1,0 +1,97 @@
+"""OpenCPN's routes have only names and places. This joins them to radii, limits and speeds."""
+
+import math
+from collections.abc import Mapping
+
+from plugin_bridge.geo.position import Position
+from plugin_bridge.geo.units import KNOT_MS, MILE_M
+from plugin_bridge.model.current import Current
+from plugin_bridge.model.route import Leg, Route, Waypoint
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.settings import WaypointSettings
+
+_DEGREE_RAD = math.radians(1.0)
+# OpenCPN rounds what it stores.
+_SAME_PLACE_M = 2.0
+
+
+def position_of(point: wire.Point) -> Position | None:
+    """None if it is no place on Earth. OpenCPN lets longitude run past 180°."""
+    if not (abs(point.lat) < 90.0 and abs(point.lon) <= 720.0):
+        return None
+    return Position(point.lat, math.remainder(point.lon, 360.0))
+
+
+def details_of(
+    route: wire.Route, stored: Mapping[str, WaypointSettings], from_file: Route | None
+) -> list[WaypointSettings]:
+    """For each point: what was set for it, or else what the worker's route file says of it."""
+    found = _matched(route, from_file) if from_file else {}
+    return [
+        stored.get(point.guid) or found.get(index) or WaypointSettings()
+        for index, point in enumerate(route.points)
+    ]
+
+
+def _matched(route: wire.Route, from_file: Route) -> dict[int, WaypointSettings]:
+    """Points pair off in order, so a route sailed backwards does not take swapped limits."""
+    found, start = {}, 0
+    for index, point in enumerate(route.points):
+        position = position_of(point)
+        for at, waypoint in enumerate(from_file.waypoints[start:], start):
+            if position and position.distance_to(waypoint.position) < _SAME_PLACE_M:
+                found[index], start = settings_of(waypoint), at + 1
+                break
+    return found if len(found) > 1 else {}
+
+
+def planned_route(route: wire.Route, details: list[WaypointSettings]) -> Route | None:
+    """None if it has no leg, or a point that is nowhere."""
+    waypoints = []
+    for point, settings in zip(route.points, details, strict=True):
+        if (position := position_of(point)) is None:
+            return None
+        waypoints.append(_waypoint(point.name, position, settings))
+    return Route(route.name, tuple(waypoints)) if len(waypoints) > 1 else None
+
+
+def _times(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
+
+
+def _waypoint(name: str, position: Position, settings: WaypointSettings) -> Waypoint:
+    current = None
+    if settings.set_deg is not None and settings.drift_kn is not None:
+        current = Current(math.radians(settings.set_deg), settings.drift_kn * KNOT_MS)
+    return Waypoint(
+        name,
+        position,
+        Leg(
+            port_limit_m=_times(settings.port_nm, MILE_M),
+            starboard_limit_m=_times(settings.starboard_nm, MILE_M),
+            great_circle=settings.great_circle,
+            speed_ms=_times(settings.speed_kn or None, KNOT_MS),
+            current=current,
+        ),
+        radius_m=_times(settings.radius_nm or None, MILE_M),
+        rudder_rad=_times(settings.rudder_deg, _DEGREE_RAD),
+        rate_rad_s=_times(settings.rate_deg_min, _DEGREE_RAD / 60),
+        status=settings.status,
+    )
+
+
+def settings_of(waypoint: Waypoint) -> WaypointSettings:
+    """Raises ValueError for a figure that no dialog would take."""
+    leg, current = waypoint.leg, waypoint.leg.current
+    return WaypointSettings(
+        rudder_deg=_times(waypoint.rudder_rad or None, 1 / _DEGREE_RAD),
+        rate_deg_min=_times(waypoint.rate_rad_s or None, 60 / _DEGREE_RAD),
+        radius_nm=_times(waypoint.radius_m, 1 / MILE_M),
+        speed_kn=_times(leg.speed_ms, 1 / KNOT_MS),
+        port_nm=_times(leg.port_limit_m, 1 / MILE_M),
+        starboard_nm=_times(leg.starboard_limit_m, 1 / MILE_M),
+        set_deg=math.degrees(current.set_rad) % 360 if current else None,
+        drift_kn=current.drift_ms / KNOT_MS if current else None,
+        great_circle=leg.great_circle,
+        status=waypoint.status,
+    )

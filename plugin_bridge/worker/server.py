@@ -1,0 +1,122 @@
+"""The worker's loop: messages in, pictures out."""
+
+import time
+from collections import deque
+
+from plugin_bridge.engine.events import Tick
+from plugin_bridge.worker import isolane_pb2 as wire
+from plugin_bridge.worker.chartroom import Chartroom
+from plugin_bridge.worker.inputs import input_event, units_of
+from plugin_bridge.worker.link import Link
+from plugin_bridge.worker.menus.commands import carry_on, obey
+from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.picture_message import alerts_broadcast, picture_message
+
+# Between pictures: the least while sentences come in, and the most when none do.
+_LEAST_GAP_S = 0.2
+_MOST_GAP_S = 0.5
+# Background jobs are looked at this often.
+_POLL_S = 0.05
+_FILES_EVERY_S = 2.0
+# A layer that the plugin still lacks after this long was lost, or refused.
+_LAYER_AGAIN_S = 3.0
+_MOST_UNSENT = 64
+
+
+class Server:
+    def __init__(self, link: Link, room: Chartroom) -> None:
+        self._link, self._room, self._live = link, room, room.live
+        self._unsent: deque[wire.ToPlugin] = deque(maxlen=_MOST_UNSENT)
+        self._desk = Desk(room, self._unsent.append)
+        self._started_s = time.monotonic()
+        self._pictured_s = self._checked_s = self._layer_sent_s = 0.0
+        self._layer_sent: int | None = None
+        self._broadcast: object = None
+        self._dropped_by_plugin = 0
+        self._news = self._set_up_changed = False
+
+    def step(self) -> None:
+        """Takes in what arrives until the next thing is due, and does that."""
+        gap_s = _LEAST_GAP_S if self._news else _MOST_GAP_S
+        until_s = min(self._pictured_s + gap_s, self._now_s() + _POLL_S)
+        while self._link.wait(until_s - self._now_s()):
+            if (message := self._link.receive()) is not None:
+                self._live.engine.faults.attempt("link with OpenCPN", self.receive, message)
+            if self._now_s() >= until_s:
+                break
+        self._live.engine.faults.attempt("set-up", self._keep_house)
+        gap_s = _LEAST_GAP_S if self._news else _MOST_GAP_S
+        if self._now_s() >= self._pictured_s + gap_s - 1e-3:
+            self.send_picture()
+        while self._unsent and self._link.send(self._unsent[0]):
+            self._unsent.popleft()
+
+    def receive(self, message: wire.ToWorker) -> None:
+        room, body = self._room, message.WhichOneof("body")
+        self._news = self._news or body != "heartbeat"
+        self._set_up_changed |= body in ("settings", "units", "marks", "routes")
+        if body == "hello":
+            self._layer_sent = self._broadcast = None
+        elif body == "heartbeat":
+            self._heartbeat(message.heartbeat)
+        elif body == "settings":
+            room.restore(message.settings.json)
+        elif body == "units" and (units := units_of(message.units)) is not None:
+            room.units = units
+        elif body == "marks":
+            room.points = list(message.marks.points)
+        elif body == "routes":
+            room.routes = message.routes
+        elif body == "command":
+            self._reconcile()
+            obey(self._desk, message.command)
+        elif (event := input_event(message, self._now_s())) is not None:
+            self._live.tell(event)
+        elif body != "goodbye":
+            self._link.dropped_frames += 1
+
+    def send_picture(self) -> None:
+        now_s = self._pictured_s = self._now_s()
+        self._news = False
+        self._live.tell(Tick(now_s, round(time.time(), 3)))
+        engine, layer = self._live.engine, self._room.layer
+        outgoing = engine.outgoing.take()
+        if not self._link.connected:
+            return
+        if self._layer_sent != layer.revision and self._link.send(wire.ToPlugin(layer=layer)):
+            self._layer_sent, self._layer_sent_s = layer.revision, now_s
+        # A picture that finds the queue full is not kept: the next one is newer.
+        dropped = self._link.dropped_frames + self._dropped_by_plugin
+        self._link.send(wire.ToPlugin(picture=picture_message(self._room, dropped)))
+        if outgoing:
+            lines = [line.encode() for line in outgoing]
+            self._link.send(wire.ToPlugin(sentences=wire.Sentences(lines=lines)))
+        alerts = engine.board.alerts
+        states = [(alert.id, alert.revision) for alert in alerts]
+        if states != self._broadcast and self._link.send(
+            wire.ToPlugin(broadcast=alerts_broadcast(alerts))
+        ):
+            self._broadcast = states
+
+    def _now_s(self) -> float:
+        return round(time.monotonic() - self._started_s, 4)
+
+    def _heartbeat(self, heartbeat: wire.Heartbeat) -> None:
+        self._dropped_by_plugin = heartbeat.dropped_frames + heartbeat.dropped_input
+        overdue = self._now_s() - self._layer_sent_s > _LAYER_AGAIN_S
+        if overdue and heartbeat.layer_revision != self._layer_sent:
+            self._layer_sent = None
+
+    def _reconcile(self) -> None:
+        if self._set_up_changed:
+            self._set_up_changed = False
+            self._room.reconcile()
+
+    def _keep_house(self) -> None:
+        self._reconcile()
+        self._room.poll()
+        carry_on(self._desk)
+        if self._now_s() - self._checked_s > _FILES_EVERY_S:
+            self._checked_s = self._now_s()
+            self._room.check_files()
+        self._news |= self._link.connected and self._layer_sent != self._room.layer.revision

@@ -1,0 +1,49 @@
+"""The worker as a process: it serves until it is told to stop, and leaves nothing behind."""
+
+import gc
+import os
+import signal
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from plugin_bridge.errors import InputError
+from plugin_bridge.worker.chartroom import Chartroom
+from plugin_bridge.worker.endpoint import is_private, listening
+from plugin_bridge.worker.files import Paths
+from plugin_bridge.worker.keys import Keys
+from plugin_bridge.worker.link import Link
+from plugin_bridge.worker.live_engine import LiveEngine
+from plugin_bridge.worker.menus.commands import MENU
+from plugin_bridge.worker.server import Server
+
+
+def run_worker(
+    endpoint: str,
+    keys: Keys | None,
+    given: Paths,
+    record_folder: Path | None,
+    parent_pid: int | None,
+    ready: Callable[[], None],
+) -> None:
+    """Returns on SIGTERM, SIGINT or SIGHUP, or once `parent_pid` is no longer our parent."""
+    signals: list[int] = []
+    for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
+        signal.signal(number, lambda number, _: signals.append(number))
+    with (
+        listening(endpoint, keys) as socket,
+        closing(LiveEngine()) as live,
+        closing(Chartroom(live, given, record_folder, private=is_private(endpoint))) as room,
+    ):
+        server = Server(Link(socket, MENU), room)
+        # A full collection would otherwise walk every imported module, for tens of milliseconds.
+        gc.freeze()
+        ready()
+        checked = False
+        while not signals and parent_pid in (None, os.getppid()):
+            server.step()
+            if not checked and room.files is not None and room.sources is not None:
+                checked = True
+                for key, error in room.files.errors.items():
+                    if getattr(room.sources.paths, key) == getattr(given, key):
+                        raise InputError(error)

@@ -1,0 +1,72 @@
+import pytest
+
+from plugin_bridge.engine.alerts import KINDS, AlertBoard
+from plugin_bridge.engine.picture import Condition
+
+
+@pytest.fixture
+def board():
+    return AlertBoard()
+
+
+def hold(board, time_s, *ids):
+    board.update([Condition(each, each) for each in ids], time_s)
+    return [(alert.id, alert.priority, alert.state) for alert in board.alerts]
+
+
+def test_an_alert_that_nobody_saw_stays_until_it_is_acknowledged(board):
+    assert hold(board, 0, "lane-outside") == [("lane-outside", "alarm", "unacknowledged")]
+    assert hold(board, 900) == [("lane-outside", "alarm", "rectified")]
+    assert not board.alerts[0].audible
+    board.acknowledge(901, "lane-outside")
+    assert hold(board, 902) == []
+
+
+def test_an_acknowledged_alert_is_silent_and_ends_with_its_condition(board):
+    hold(board, 0, "gnss-lost", "heading-lost")
+    board.acknowledge(1, "gnss-lost")
+    assert {alert.id: alert.audible for alert in board.alerts} == {
+        "gnss-lost": False,
+        "heading-lost": True,
+    }
+    assert [each[0] for each in hold(board, 10, "heading-lost")] == ["heading-lost"]
+
+
+def test_silence_lasts_30_seconds_and_does_not_cover_a_new_alert(board):
+    hold(board, 0, "lane-outside")
+    board.silence(5)
+    hold(board, 34.9, "lane-outside", "gnss-mismatch")
+    assert [alert.id for alert in board.alerts if alert.audible] == ["gnss-mismatch"]
+    hold(board, 35, "lane-outside", "gnss-mismatch")
+    assert all(alert.audible for alert in board.alerts)
+
+
+def test_only_an_unanswered_warning_escalates(board):
+    hold(board, 0, "gnss-lost", "heading-lost", "landmark-rejected")
+    board.acknowledge(1, "heading-lost")
+    assert hold(board, 60, "gnss-lost", "heading-lost", "landmark-rejected") == [
+        ("gnss-lost", "alarm", "unacknowledged"),
+        ("heading-lost", "warning", "acknowledged"),
+        ("landmark-rejected", "caution", "acknowledged"),
+    ]
+
+
+def test_a_flickering_condition_is_one_alert(board):
+    hold(board, 0, "lane-near")
+    board.acknowledge(0)
+    for time_s in range(1, 40):
+        hold(board, time_s, *["lane-near"] * (time_s % 3 == 0))
+    assert len(board.recent) == 1
+    assert [alert.state for alert in board.take_changes()] == ["unacknowledged", "acknowledged"]
+
+
+def test_a_wheel_over_cue_gives_way_to_the_next(board):
+    hold(board, 0, "wheel-over-soon")
+    assert hold(board, 1, "wheel-over-now") == [("wheel-over-now", "alarm", "unacknowledged")]
+    assert hold(board, 2) == []
+    assert [alert.id for alert in board.recent] == ["wheel-over-now", "wheel-over-soon"]
+
+
+def test_every_kind_fits_in_alf():
+    assert len({kind.number for kind in KINDS.values()}) == len(KINDS)
+    assert max(len(kind.title) for kind in KINDS.values()) <= 16
