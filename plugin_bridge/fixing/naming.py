@@ -1,0 +1,133 @@
+"""Naming a new track by where the running fix puts it.
+
+The track's echoes are averaged over the ground. It is named when that mean lies on one mark and
+clear of all others, it is not moving, and the mean is sharp enough to tell a mark from a ship
+anchored beside it. Until then it waits, and the mean sharpens. A track with no bearing is never
+named here: a range alone fits everything on its circle.
+"""
+
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from plugin_bridge.fixing.kalman import Filter
+from plugin_bridge.fixing.mark_index import MarkIndex
+from plugin_bridge.fixing.motion import BEARING_BIAS, RANGE_BIAS
+from plugin_bridge.fixing.pattern import chi_squared
+from plugin_bridge.fixing.targets import Trend, spread_m2
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.readings import Echo
+
+_MEMORY_S = 90.0
+_ON_MARK = 5.0  # χ² of 2 degrees. A true mark that fails it is only kept waiting.
+_CLEAR = 16.0
+_STILL = 7.0
+_SHARP_M = 14.0
+_LEAST_ODDS = 30.0
+_REACH_M = 45_000.0
+_CHECK_EVERY_S = 2.0
+# The least wait and the longest wait for a sharp mean: with marks to spare, and short of them.
+_PATIENT_S = (20.0, 75.0)
+_HUNGRY_S = (10.0, 25.0)
+
+
+class Namer:
+    def __init__(self, filter_: Filter, index: MarkIndex) -> None:
+        self._filter, self.index = filter_, index
+        self._trends: dict[int, Trend] = {}
+        self._checked_s: dict[int, float] = {}
+        self._origin: Position | None = None
+
+    def forget(self, track: int) -> None:
+        self._trends.pop(track, None)
+        self._checked_s.pop(track, None)
+
+    def follow(self, echo: Echo, in_use: Collection[Mark], wait_s: float = 0.0) -> Mark | None:
+        """The mark that this track has now shown itself to be, if it has."""
+        if echo.bearing_rad is None:
+            return None
+        filter_ = self._filter
+        (east, north), (now_east, now_north) = self._place_m(echo), filter_.state[:2].tolist()
+        shift_east, shift_north = now_east - filter_.run_m[0], now_north - filter_.run_m[1]
+        trend = self._trends.setdefault(echo.track, Trend(_MEMORY_S))
+        trend.add(echo.time_s, east - shift_east, north - shift_north)
+        least_s, longest_s = _PATIENT_S if len(in_use) >= 3 else _HUNGRY_S
+        due = echo.time_s >= self._checked_s.get(echo.track, -math.inf) + _CHECK_EVERY_S
+        if trend.age_s < max(least_s, wait_s) or not due:
+            return None
+        self._checked_s[echo.track] = echo.time_s
+
+        noise = filter_.noise
+        along_m2 = noise.range.variance + echo.range_step_m**2 / 12
+        across_m2 = noise.bearing.variance * echo.range_m**2
+        (along, along_rate), (across, across_rate) = (
+            trend.shares(channel.correlation_s) for channel in (noise.range, noise.bearing)
+        )
+        # How far the frame may have drifted: with a log the speed's doubt is the current's.
+        drift_m2s2 = 0.15**2 + min(float(filter_.covariance[2, 2] + filter_.covariance[3, 3]), 0.5)
+        moving = spread_m2(
+            echo.bearing_rad, along_m2 * along_rate, across_m2 * across_rate, drift_m2s2
+        )
+        if chi_squared(*map(np.asarray, trend.velocity_ms), *moving) > _STILL:
+            return None
+        if trend.age_s < longest_s and max(along_m2 * along, across_m2 * across) > _SHARP_M**2:
+            return None
+        mean = trend.east_m + shift_east, trend.north_m + shift_north
+        mark = self._mark_at(mean, echo, along_m2 * along, across_m2 * across, _ON_MARK)
+        return None if mark in in_use else mark
+
+    def lies_on(self, echo: Echo) -> Mark | None:
+        """The one mark that this single report may be."""
+        if echo.bearing_rad is None:
+            return None
+        noise = self._filter.noise
+        across_m2 = noise.bearing.variance * echo.range_m**2
+        return self._mark_at(self._place_m(echo), echo, noise.range.variance, across_m2, 12.0, 0.0)
+
+    def _place_m(self, echo: Echo) -> tuple[float, float]:
+        filter_ = self._filter
+        east, north = filter_.scanner_m(echo.time_s)
+        range_m = echo.range_m - float(filter_.state[RANGE_BIAS])
+        bearing = (echo.bearing_rad or 0.0) - float(filter_.state[BEARING_BIAS])
+        bearing += filter_.north_rad(east)
+        return east + range_m * math.sin(bearing), north + range_m * math.cos(bearing)
+
+    def _mark_at(
+        self,
+        place_m: tuple[float, float],
+        echo: Echo,
+        along_m2: float,
+        across_m2: float,
+        gate: float,
+        clear: float = _CLEAR,
+    ) -> Mark | None:
+        filter_ = self._filter
+        if self._origin is not filter_.plane.origin:
+            self._origin = filter_.plane.origin
+            self._numbers, self._places_m = self.index.around(self._origin, _REACH_M)
+        misses = self._places_m - place_m
+        near = np.flatnonzero(np.abs(misses).max(axis=1) < 1000.0 + 0.1 * echo.range_m)
+        if not len(near):
+            return None
+        bearing = echo.bearing_rad or 0.0
+        sin, cos = math.sin(bearing), math.cos(bearing)
+        states = [0, 1, RANGE_BIAS, BEARING_BIAS]
+        design = np.array([[1, 0, -sin, -echo.range_m * cos], [0, 1, -cos, echo.range_m * sin]])
+        doubt = design @ filter_.covariance[np.ix_(states, states)] @ design.T
+        east_m2, north_m2, cross_m2 = spread_m2(bearing, along_m2, across_m2)
+        echo_m2 = np.maximum(
+            self.index.echo_sigma_m[self._numbers[near]] ** 2, 16 * filter_.echo_scale + 36
+        )
+        east, north = doubt[0, 0] + east_m2 + echo_m2, doubt[1, 1] + north_m2 + echo_m2
+        cross_m2 += doubt[0, 1]
+        fits = chi_squared(misses[near, 0], misses[near, 1], east, north, cross_m2)
+        best, *others = np.argsort(fits)[:2]
+        if fits[best] > gate or (others and fits[others[0]] - fits[best] < clear):
+            return None
+        # A wide gate catches anything that floats; take one stray echo to the square kilometre.
+        gate_m2 = math.tau * math.sqrt(east[best] * north[best] - cross_m2**2)
+        if math.exp(-fits[best] / 2) * 1e6 / gate_m2 < _LEAST_ODDS and clear:
+            return None
+        return self.index.marks[int(self._numbers[near[best]])]

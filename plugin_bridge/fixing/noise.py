@@ -1,0 +1,94 @@
+"""How noisy the radar really is, learnt from the residuals of the landmarks in use.
+
+The error of a range, and likewise of a bearing, is a first-order Gauss–Markov process of time
+constant τ plus white noise. For each of a small grid of (τ, white share) a scalar Kalman filter
+runs over each track's residuals; its innovations give that model's likelihood and its best scale.
+The likeliest model is used. What the ship file says counts as a few reports, and the last few
+hundred count most.
+
+Slow errors hide in the fix itself, so τ is never taken shorter than told, and a radar that repeats
+one rounded figure while the ship lies still is never believed beyond a floor.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.model.ship import Sensors
+
+_STRETCHES, _WHITE = (
+    axis.ravel() for axis in np.meshgrid([1.0, 1.5, 2.25, 3.4, 5.0], [0.01, 0.05, 0.15, 0.35, 0.7])
+)
+_SLOW = 1.0 - _WHITE
+_PENALTY = 8.0 * np.log(_STRETCHES) + 3.0 * _WHITE
+_TOLD_REPORTS = 8.0
+_FADE = 1.0 - 1.0 / 500
+_FLOOR = 0.35
+_CLIP = 16.0
+_REVIEW_EVERY = 6
+
+
+@dataclass(slots=True)
+class Thread:
+    """One track's residuals in one channel, as each model of the grid follows them."""
+
+    time_s: float = -math.inf
+    slow: Floats = field(default_factory=lambda: np.zeros(len(_WHITE)))
+    variance: Floats = field(default_factory=_SLOW.copy)
+
+
+class Channel:
+    """The noise of ranges, or of bearings."""
+
+    def __init__(self, told_sigma: float, correlation_s: float, scale: float) -> None:
+        self._floor = (_FLOOR * told_sigma) ** 2
+        self._told = (scale * told_sigma) ** 2
+        self._rates = -1.0 / (_STRETCHES * correlation_s)
+        self._squares, self._logs = np.zeros(len(_WHITE)), np.zeros(len(_WHITE))
+        self._reports, self._count, self._model, self._surprise = 0.0, 0, 0, 1.0
+        self.variance = self._told
+        self.white_share = 0.05
+        self.correlation_s = correlation_s
+
+    def learn(self, thread: Thread, time_s: float, residual: float) -> None:
+        kept = np.exp(self._rates * max(time_s - thread.time_s, 0.05))
+        slow = thread.slow * kept
+        variance = _SLOW + (thread.variance - _SLOW) * kept * kept
+        spread, surprise = variance + _WHITE, residual - slow
+        gain = variance / spread
+        first = thread.time_s == -math.inf
+        thread.time_s, thread.slow, thread.variance = time_s, slow + gain * surprise, gain * _WHITE
+        if first:
+            return
+        squares = surprise * surprise / spread
+        ratio = max(float(squares[self._model]) / self.variance, 1e-9)
+        self._surprise += (min(ratio, _CLIP) - self._surprise) / 30
+        # When the radar has plainly changed, as in a shower, the past is let go quickly.
+        fade = 0.9 if self._surprise > 2.5 and self._reports > 30 else _FADE
+        self._squares = self._squares * fade + squares * min(1.0, _CLIP / ratio)
+        self._logs = self._logs * fade + np.log(spread)
+        self._reports = self._reports * fade + 1.0
+        self._count += 1
+        if self._count % _REVIEW_EVERY == 0:
+            self._review()
+
+    def mean_variance(self, memory_s: float) -> float:
+        """Of a running mean that fades over this time."""
+        return self.variance * self.correlation_s / (self.correlation_s + memory_s)
+
+    def _review(self) -> None:
+        reports = self._reports + _TOLD_REPORTS
+        variances = (self._squares + _TOLD_REPORTS * self._told) / reports
+        self._model = int(np.argmin(reports * np.log(variances) + self._logs + _PENALTY))
+        self.variance = max(float(variances[self._model]), self._floor)
+        self.white_share = float(_WHITE[self._model])
+        self.correlation_s = -1.0 / float(self._rates[self._model])
+
+
+class RadarNoise:
+    def __init__(self, sensors: Sensors, scale: float = 1.0) -> None:
+        correlation_s = max(sensors.radar_correlation_s, 1.0)
+        self.range = Channel(max(sensors.range_sigma_m, 1.0), correlation_s, scale)
+        self.bearing = Channel(max(sensors.bearing_sigma_rad, 5e-4), correlation_s, scale)
