@@ -40,3 +40,9 @@ def finish_text(turn: Manoeuvre) -> str:
         return ""
     counter, new = (direction_text(each.heading_rad) for each in (turn.counter, turn.end))
     return f"steady on {new}" if counter == new else f"counter-rudder at {counter}, steady on {new}"
+
+
+def rudder_text(rudder_rad: float) -> str:
+    """Such as `Port 10`."""
+    side = "Starboard" if rudder_rad > 0 else "Port"
+    return f"{side} {max(1, round(math.degrees(abs(rudder_rad))))}"

@@ -78,7 +78,8 @@ def ground_track(
     """`unsailable` has the stretches of the legs that she cannot follow."""
     edges_m = sorted(edge_m for stretch in unsailable for edge_m in stretch)
     starts_m = along_track_m(curves, [curve.start_m for curve in curves])
-    pieces, done_m, cut_m = [], 0.0, 0.0
+    pieces: list[Floats] = []
+    done_m = cut_m = 0.0
     for curve, start_m in zip(curves, starts_m, strict=True):
         pieces += _straights(legs, done_m, curve.start_m, cut_m, edges_m)
         pieces.append(_curve_rows(curve, start_m))

@@ -20,7 +20,7 @@ _REPEAT_M = 5.0
 # Below this a turn leaves the legs by less than a metre, and the helmsman just steers it.
 _SLIGHT_RAD = math.radians(0.5)
 # From here the wheel-over point is over twenty radii from the waypoint.
-_REVERSAL_RAD = math.radians(175.0)
+REVERSAL_RAD = math.radians(175.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +70,7 @@ class Corner:
 
     @property
     def reversal(self) -> bool:
-        return abs(self.change_rad) > _REVERSAL_RAD
+        return abs(self.change_rad) > REVERSAL_RAD
 
     def rudder_rad(self, ship: Ship, speed_ms: float | None = None) -> float:
         return self.helm.rudder_rad(

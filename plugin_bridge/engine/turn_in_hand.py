@@ -1,0 +1,148 @@
+"""A turn from its wheel-over line until she is on the new course: is it begun, missed or done?
+
+It is missed when she is well past the line and not turning. A ship that turns early, or under
+another rudder, has missed nothing; nor has one that stops her swing to close the next leg at an
+angle, until she passes the wheel-over line for that angle too.
+"""
+
+import math
+
+import numpy as np
+
+from plugin_bridge.engine.turn_countdown import Countdown
+from plugin_bridge.engine.turn_way import WayKeeper
+from plugin_bridge.geo.covariance import SIGMAS_95
+from plugin_bridge.model.own_ship import OwnShip
+from plugin_bridge.turning.approach import (
+    Prediction,
+    Way,
+    off_outbound_m,
+    on_inbound_m,
+    predict,
+    still_to_turn_rad,
+)
+from plugin_bridge.turning.band import Uncertainty
+from plugin_bridge.turning.legs import Corner
+from plugin_bridge.turning.manoeuvre import Manoeuvre
+
+# Long enough to be seen and heard, however soon she answers.
+_NOW_S = 5.0
+_LEAST_GRACE_S = 10.0
+_REACTION_S = 3.0
+# More than yawing, and more rudder than steering takes.
+_SWING_RAD = math.radians(1.5)
+_RUDDER_RAD = math.radians(4.0)
+_SWING_RAD_S = math.radians(4.0 / 60)
+_ON_COURSE_RAD = math.radians(2.0)
+
+
+def swinging(turn: Manoeuvre, keeper: WayKeeper) -> bool:
+    """Towards the side of the turn."""
+    least_rad_s = min(_SWING_RAD_S, abs(turn.counter.rate_rad_s) / 4)
+    return math.copysign(1.0, turn.change_rad) * keeper.swing_rad_s >= least_rad_s
+
+
+class TurnInHand:
+    def __init__(
+        self, corner: Corner, countdown: Countdown, time_s: float, way: Way, keeper: WayKeeper
+    ) -> None:
+        self.corner, self.turn = corner, countdown.turn
+        self.now = self.missed = self.done = False
+        self.begun = False
+        self._side = math.copysign(1.0, corner.change_rad)
+        self._since_s = time_s
+        self._unseen_s = _time_to_show_s(self.turn)
+        self._left_rad = still_to_turn_rad(corner, way.course_rad)
+        swung_rad = max(abs(self.turn.change_rad) - self._left_rad, 0.0)
+        self._first_rad = self._side * keeper.turned_rad - swung_rad
+        self._missed_at_rad = 0.0
+        # It is no use to call the moment to a ship found long past it, or well round already.
+        self._calls = (
+            -_LEAST_GRACE_S < countdown.to_go_m / way.speed_ms < _LEAST_GRACE_S
+            and not well_round(self.turn, self._left_rad)
+        )
+
+    def follow(self, time_s: float, own: OwnShip, way: Way, keeper: WayKeeper) -> None:
+        change_rad, watched_s = abs(self.corner.change_rad), time_s - self._since_s
+        self._left_rad = still_to_turn_rad(self.corner, way.course_rad)
+        swung_rad = self._side * keeper.turned_rad - self._first_rad
+        turning = swinging(self.turn, keeper) and swung_rad >= min(_SWING_RAD, change_rad / 4)
+        # A rudder that is over and does not turn her is no comfort for long.
+        helm_over = self._helm_is_over(way) and watched_s < 3 * self._unseen_s + _LEAST_GRACE_S
+        self.begun |= turning or helm_over
+        if self.missed:
+            gained_rad = swung_rad - self._missed_at_rad
+            self.missed = not (turning and gained_rad >= min(3 * _SWING_RAD, change_rad / 3))
+            self._missed_at_rad = min(self._missed_at_rad, swung_rad)
+        elif not (turning or helm_over) and watched_s >= _NOW_S and self._too_late(own, way):
+            self.missed, self._missed_at_rad, self._calls = True, swung_rad, False
+        self.now = self._calls and (watched_s < _NOW_S or not self.begun)
+        # Once she is nearly round and steady, keeping the leg is no longer the turn's business.
+        near_rad = _ON_COURSE_RAD / 2 if turning else max(_ON_COURSE_RAD, change_rad / 5)
+        self.done = self._left_rad <= near_rad and not (self.now and watched_s < _NOW_S)
+
+    def _helm_is_over(self, way: Way) -> bool:
+        least_rad = min(_RUDDER_RAD, 0.7 * abs(self.turn.rudder_rad))
+        return way.rudder_rad is not None and self._side * way.rudder_rad >= least_rad
+
+    def _too_late(self, own: OwnShip, way: Way) -> bool:
+        """Whether the rest of the turn, begun now, would carry her well beyond the next leg."""
+        turn, corner = self.turn, self.corner
+        left_rad = min(self._left_rad, abs(turn.change_rad))
+        if left_rad <= max(_ON_COURSE_RAD, abs(corner.change_rad) / 5):
+            return False
+        # Her reach on a circle goes as 1 − cos, and her lag only adds to that.
+        reach_m = turn.wheel_over_m * abs(math.sin(turn.change_rad))
+        reach_m *= (1 - math.cos(left_rad)) / (1 - math.cos(turn.change_rad))
+        beyond_m = reach_m - self._side * off_outbound_m(
+            corner, *on_inbound_m(corner, own.position)
+        )
+        grace_s = _LEAST_GRACE_S
+        if way.rudder_rad is None:
+            grace_s = max(grace_s, _REACTION_S + self._unseen_s)
+        allowed_m = max(grace_s * way.speed_ms * math.sin(left_rad), turn.model.ship.beam_m / 2)
+        return beyond_m > allowed_m + SIGMAS_95 * self._position_sigma_m(own)
+
+    def _position_sigma_m(self, own: OwnShip) -> float:
+        return own.covariance.sigma_m(self.corner.course_rad + self.corner.change_rad + math.pi / 2)
+
+    def prediction(self, own: OwnShip, way: Way) -> tuple[Prediction, float | None] | None:
+        """The rest of the turn, and the rudder that it assumes if that is not the one she has."""
+        turn, rudder_rad, assumed = self.turn, self.turn.rudder_rad, True
+        push_rad = 0.0
+        if way.rudder_rad is not None:
+            push_rad = self._side * (way.rudder_rad - turn.model.neutral_rudder_rad)
+        if way.rudder_rad is not None and push_rad > abs(turn.rudder_rad) / 4:
+            rudder_rad, assumed = way.rudder_rad, False
+        elif way.rudder_rad is not None and -push_rad > abs(turn.rudder_rad):
+            rudder_rad = -way.rudder_rad
+        elif way.rudder_rad is None and self._side * way.rate_rad_s > 0.0:
+            # With no rudder indicator, only a rate above the planned one tells of another rudder.
+            holding_rad = abs(turn.model.rudder_for_rate_rad(way.rate_rad_s))
+            if self._side * way.rate_rad_s > 1.2 * abs(turn.counter.rate_rad_s):
+                most_rad = turn.model.ship.max_rudder_rad
+                rudder_rad = self._side * min(max(holding_rad, abs(rudder_rad)), most_rad)
+        usual = Uncertainty()
+        sigma = Uncertainty(
+            start_s=0.5,
+            current_ms=usual.current_ms if way.current.sigma_ms is None else way.current.sigma_ms,
+            position_m=self._position_sigma_m(own),
+        )
+        found = predict(
+            self.corner, turn.model.ship, own.position, way,
+            approach_speed_ms=turn.model.speed_ms, rudder_rad=rudder_rad, sigma=sigma,
+        )  # fmt: skip
+        if found is None:
+            return None
+        return found, rudder_rad if assumed and found.turn.rudder_s > 1.0 else None
+
+
+def well_round(turn: Manoeuvre, left_rad: float) -> bool:
+    return abs(turn.change_rad) - left_rad >= max(abs(turn.change_rad) / 3, math.radians(5.0))
+
+
+def _time_to_show_s(turn: Manoeuvre) -> float:
+    """How long the turn takes to show on the compass, even under half its rudder."""
+    path = turn.path(16, 2)
+    swung_rad = np.abs(path.heading_rad - path.heading_rad[0])
+    return float(np.interp(min(2 * _SWING_RAD, swung_rad[-1] / 2), swung_rad, path.time_s))
