@@ -1,0 +1,41 @@
+// Puts the easel's paintings on one of OpenCPN's canvases, in the plain or the OpenGL mode.
+#pragma once
+
+#include "host/opencpn_api.h"
+#include "paint/easel.h"
+
+namespace isolane {
+
+// Calls `draw` with the Cairo context behind a device context.
+void WithCairo(wxDC& dc, const std::function<void(cairo_t*)>& draw);
+
+class Canvas {
+ public:
+  Canvas(int index, Scene scene, std::function<void()> wake);
+  ~Canvas();
+
+  // Orders a painting if the scene has changed, and asks for a frame if one is ready.
+  void Show(const Scene& scene);
+  // With no device context, draws with OpenGL.
+  void Draw(const PlugIn_ViewPort& viewport, wxDC* dc);
+
+ private:
+  struct Texture {
+    unsigned name = 0;
+    wxSize size;
+    Surface holds;
+  };
+
+  void Follow(const PlugIn_ViewPort& viewport);
+  static void DrawWithGl(const Sprite& sprite, const cairo_matrix_t& place, Texture& texture);
+
+  const int index_;
+  Scene scene_;
+  PlugIn_ViewPort viewport_{};
+  std::shared_ptr<const View> view_;
+  std::shared_ptr<const Easel::Result> shown_;
+  Texture chart_, banner_;
+  Easel easel_;
+};
+
+}  // namespace isolane

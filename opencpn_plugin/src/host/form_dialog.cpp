@@ -1,0 +1,160 @@
+#include "host/form_dialog.h"
+
+#include <wx/filepicker.h>
+
+#include "host/settings.h"
+
+namespace isolane {
+namespace {
+
+constexpr int kGap = 8;
+constexpr int kEntryWidth = 280;
+constexpr int kTextWidth = 560;
+constexpr int kLongText = 600;  // Bytes; more than this scrolls.
+
+wxStaticText* Words(wxWindow* parent, const std::string& text, int wrap) {
+  auto* words = new wxStaticText(parent, wxID_ANY, wxControl::EscapeMnemonics(Wide(text)));
+  words->Wrap(parent->FromDIP(wrap));
+  return words;
+}
+
+// Unlike a colour, this survives OpenCPN's dimming.
+void Stress(wxWindow* window) { window->SetFont(window->GetFont().Bold()); }
+
+}  // namespace
+
+FormDialog::FormDialog(wxWindow* parent, wire::Form form, Submit submit)
+    : wxDialog(parent, wxID_ANY, Wide(form.title()), wxDefaultPosition, wxDefaultSize,
+               wxDEFAULT_DIALOG_STYLE | wxRESIZE_BORDER),
+      form_(std::move(form)),
+      submit_(std::move(submit)),
+      complaint_(Words(this, "", kTextWidth)) {
+  auto* column = new wxBoxSizer(wxVERTICAL);
+  const auto spaced = wxSizerFlags().Expand().Border(wxALL, kGap);
+  if (form_.text().size() > kLongText) {
+    column->Add(new wxTextCtrl(this, wxID_ANY, Wide(form_.text()), wxDefaultPosition,
+                               FromDIP(wxSize(kTextWidth, 320)), wxTE_MULTILINE | wxTE_READONLY),
+                wxSizerFlags(spaced).Proportion(1));
+  } else if (!form_.text().empty()) {
+    column->Add(Words(this, form_.text(), kTextWidth), spaced);
+  }
+  if (!form_.fields().empty()) column->Add(MakePages(), wxSizerFlags(spaced).Proportion(1));
+  Stress(complaint_);
+  column->Add(complaint_, spaced)->Show(false);
+  column->Add(CreateButtonSizer(form_.fields().empty() ? wxOK : wxOK | wxCANCEL), spaced);
+  SetSizerAndFit(column);
+  DimeWindow(this);
+  CentreOnParent();
+  Bind(wxEVT_BUTTON, &FormDialog::OnOk, this, wxID_OK);
+  Bind(wxEVT_CLOSE_WINDOW, [this](wxCloseEvent&) { Hide(); });
+}
+
+wxWindow* FormDialog::MakePages() {
+  const auto& fields = form_.fields();
+  const bool tabs = std::any_of(fields.begin(), fields.end(), [&](const wire::Field& field) {
+    return field.page() != fields[0].page();
+  });
+  wxNotebook* book = tabs ? new wxNotebook(this, wxID_ANY) : nullptr;
+  std::map<std::string, wxScrolledWindow*> pages;
+  for (const wire::Field& field : fields) {
+    wxScrolledWindow*& page = pages[field.page()];
+    if (page == nullptr) {
+      page = new wxScrolledWindow(tabs ? static_cast<wxWindow*>(book) : this);
+      auto* grid = new wxFlexGridSizer(3, kGap / 2, kGap);
+      grid->AddGrowableCol(1);
+      page->SetSizer(new wxBoxSizer(wxVERTICAL));
+      page->GetSizer()->Add(grid, wxSizerFlags().Expand().Border(wxALL, kGap));
+      page->SetScrollRate(0, 2 * kGap);
+      if (tabs) book->AddPage(page, Wide(field.page()));
+    }
+    AddField(field, page);
+    if (tabs && !field.error().empty()) book->ChangeSelection(book->FindPage(page));
+  }
+  for (const auto& [name, page] : pages) {
+    const wxSize wanted = page->GetSizer()->GetMinSize();
+    page->SetMinSize({wanted.x, std::min(wanted.y, wxGetDisplaySize().y * 3 / 5)});
+  }
+  return tabs ? static_cast<wxWindow*>(book) : pages.begin()->second;
+}
+
+void FormDialog::AddField(const wire::Field& field, wxWindow* page) {
+  wxSizer* grid = page->GetSizer()->GetItem(size_t{0})->GetSizer();
+  const auto middle = wxSizerFlags().CentreVertical();
+  grid->Add(Words(page, field.label(), kEntryWidth), middle);
+  wxWindow* control = MakeControl(field, page);
+  control->SetMinSize({FromDIP(kEntryWidth), -1});
+  grid->Add(control, wxSizerFlags().Expand());
+  grid->Add(Words(page, field.unit(), kEntryWidth), middle);
+  const bool wrong = !field.error().empty();
+  if (!wrong && field.help().empty()) return;
+  auto* note = new wxStaticText(page, wxID_ANY, "");
+  note->SetFont(wrong ? note->GetFont().Bold() : note->GetFont().Smaller());
+  note->SetLabelText(Wide(wrong ? "⚠ " + field.error() : field.help()));
+  note->Wrap(FromDIP(kEntryWidth));
+  grid->AddSpacer(0);
+  grid->Add(note, wxSizerFlags().Border(wxBOTTOM, kGap / 2));
+  grid->AddSpacer(0);
+  if (wrong) control->SetFocus();
+}
+
+wxWindow* FormDialog::MakeControl(const wire::Field& field, wxWindow* page) {
+  const wxString value = Wide(field.value());
+  const wxString label = Wide(field.label());
+  if (field.kind() == wire::Field::SWITCH) {
+    auto* box = new wxCheckBox(page, wxID_ANY, "");
+    box->SetValue(value == "1");
+    entries_.emplace_back([box] { return box->GetValue() ? "1" : "0"; });
+    return box;
+  }
+  if (field.kind() == wire::Field::CHOICE) {
+    auto* choice = new wxChoice(page, wxID_ANY);
+    for (const std::string& item : field.choices()) choice->Append(Wide(item));
+    choice->SetSelection(choice->FindString(value, true));
+    entries_.emplace_back([choice] { return choice->GetStringSelection(); });
+    return choice;
+  }
+  wxPickerBase* picker = nullptr;
+  if (field.kind() == wire::Field::FOLDER) {
+    picker = new wxDirPickerCtrl(page, wxID_ANY, value, label, wxDefaultPosition, wxDefaultSize,
+                                 wxDIRP_USE_TEXTCTRL | wxDIRP_SMALL);
+  } else if (field.kind() == wire::Field::FILE || field.kind() == wire::Field::UPLOAD) {
+    // Only the navigator, never the worker, chooses a file to be sent.
+    picker = new wxFilePickerCtrl(page, wxID_ANY, field.kind() == wire::Field::FILE ? value : "",
+                                  label, "*", wxDefaultPosition, wxDefaultSize,
+                                  wxFLP_OPEN | wxFLP_USE_TEXTCTRL | wxFLP_SMALL);
+  }
+  auto* text = picker != nullptr ? picker->GetTextCtrl() : new wxTextCtrl(page, wxID_ANY, value);
+  text->SetMaxLength(0);
+  entries_.emplace_back([text] { return text->GetValue(); });
+  return picker != nullptr ? static_cast<wxWindow*>(picker) : text;
+}
+
+void FormDialog::OnOk(wxCommandEvent& /*event*/) {
+  wire::Command command;
+  command.set_id(form_.id());
+  auto& values = *command.mutable_values();
+  auto entry = entries_.begin();
+  for (const wire::Field& field : form_.fields()) {
+    const wxString value = (*entry++)();
+    if (field.kind() != wire::Field::UPLOAD) {
+      values[field.key()] = Utf8(value);
+    } else if (!value.empty()) {
+      values[field.key() + ".name"] = Utf8(wxFileNameFromPath(value));
+      if (ReadWholeFile(value, values[field.key()])) continue;
+      return Complain(value + " cannot be read, or is larger than 8 MB.");
+    }
+  }
+  if (TakesEntries() && !submit_(command)) {
+    return Complain("The worker is not answering. Try again when it is back.");
+  }
+  Hide();
+}
+
+void FormDialog::Complain(const wxString& text) {
+  complaint_->SetLabelText(text);
+  complaint_->Wrap(GetClientSize().x - 2 * kGap);
+  complaint_->Show();
+  Fit();
+}
+
+}  // namespace isolane

@@ -1,0 +1,31 @@
+// Shows a Form. It is never modal, so the chart and the alerts stay within reach.
+#pragma once
+
+#include <wx/notebook.h>
+
+#include "host/opencpn_api.h"
+#include "isolane.pb.h"
+
+namespace isolane {
+
+class FormDialog : public wxDialog {
+ public:
+  // `submit` returns false if the entries could not be taken; the dialog then stays open.
+  using Submit = std::function<bool(const wire::Command&)>;
+  FormDialog(wxWindow* parent, wire::Form form, Submit submit);
+  bool TakesEntries() const { return !entries_.empty(); }
+
+ private:
+  wxWindow* MakePages();
+  void AddField(const wire::Field& field, wxWindow* page);
+  wxWindow* MakeControl(const wire::Field& field, wxWindow* page);
+  void OnOk(wxCommandEvent& event);
+  void Complain(const wxString& text);
+
+  const wire::Form form_;
+  const Submit submit_;
+  std::vector<std::function<wxString()>> entries_;  // One for each field.
+  wxStaticText* complaint_;
+};
+
+}  // namespace isolane

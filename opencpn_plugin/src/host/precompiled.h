@@ -1,0 +1,12 @@
+// The slowest headers, compiled once.
+#include <wx/wx.h>
+
+#include <chrono>
+#include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "isolane.pb.h"

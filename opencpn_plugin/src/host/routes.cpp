@@ -1,0 +1,108 @@
+#include "host/routes.h"
+
+#include <chrono>
+#include <deque>
+#include <utility>
+
+namespace isolane {
+namespace {
+
+constexpr int kUsersUnit = -1;
+constexpr std::chrono::milliseconds kMarkSlice{5};
+
+// Also frees the copied links, which the waypoint's destructor leaves.
+wire::Point Take(PlugIn_Waypoint_Ex& from) {
+  if (auto* links = std::exchange(from.m_HyperlinkList, nullptr)) {
+    links->DeleteContents(true);
+    delete links;
+  }
+  wire::Point point;
+  point.set_guid(Utf8(from.m_GUID));
+  point.set_name(Utf8(from.m_MarkName));
+  point.set_lat(from.m_lat);
+  point.set_lon(from.m_lon);
+  point.set_icon(Utf8(from.IconName));
+  return point;
+}
+
+}  // namespace
+
+std::optional<wire::Route> ReadRoute(const wxString& guid) {
+  const auto from = guid.empty() ? nullptr : GetRouteEx_Plugin(guid);
+  if (!from) return std::nullopt;
+  wire::Route route;
+  route.set_guid(Utf8(from->m_GUID));
+  route.set_name(Utf8(from->m_NameString));
+  for (PlugIn_Waypoint_Ex* waypoint : *from->pWaypointList) {
+    *route.add_points() = Take(*waypoint);
+    delete waypoint;
+  }
+  return route;
+}
+
+std::optional<wire::Point> ReadPoint(const wxString& guid) {
+  const auto from = guid.empty() ? nullptr : GetWaypointEx_Plugin(guid);
+  if (!from || from->m_GUID != guid) return std::nullopt;
+  return Take(*from);
+}
+
+wire::ToWorker ReadRoutes(const wxString& previewed_guid) {
+  wire::ToWorker message;
+  wire::Routes& routes = *message.mutable_routes();
+  if (auto route = ReadRoute(GetActiveRouteGUID())) *routes.mutable_active() = *route;
+  if (auto route = ReadRoute(previewed_guid)) *routes.mutable_previewed() = *route;
+  routes.set_active_point_guid(Utf8(GetActiveWaypointGUID()));
+  return message;
+}
+
+wire::ToWorker ReadUnits() {
+  wire::ToWorker message;
+  wire::Units& units = *message.mutable_units();
+  units.set_distance_name(Utf8(getUsrDistanceUnit_Plugin(kUsersUnit)));
+  units.set_distance_per_mile(toUsrDistance_Plugin(1, kUsersUnit));
+  units.set_speed_name(Utf8(getUsrSpeedUnit_Plugin(kUsersUnit)));
+  units.set_speed_per_knot(toUsrSpeed_Plugin(1, kUsersUnit));
+  return message;
+}
+
+void AddRoute(const wire::Route& route) {
+  // With a GUID in use OpenCPN would make a twin, or take the old point in place of ours.
+  const auto fresh = [](const std::string& guid, auto read) {
+    return guid.empty() || read(Wide(guid)) ? GetNewGUID() : Wide(guid);
+  };
+  std::deque<PlugIn_Waypoint_Ex> waypoints;
+  PlugIn_Route_Ex added;
+  added.m_NameString = Wide(route.name());
+  added.m_GUID = fresh(route.guid(), ReadRoute);
+  added.m_isVisible = true;
+  for (const wire::Point& point : route.points()) {
+    PlugIn_Waypoint_Ex& waypoint = waypoints.emplace_back();
+    waypoint.m_lat = point.lat();
+    waypoint.m_lon = point.lon();
+    waypoint.m_GUID = fresh(point.guid(), ReadPoint);
+    waypoint.m_MarkName = Wide(point.name());
+    waypoint.IconName = point.icon().empty() ? "diamond" : Wide(point.icon());
+    waypoint.IsVisible = true;
+    waypoint.IsNameVisible = false;
+    added.pWaypointList->Append(&waypoint);
+  }
+  AddPlugInRouteEx(&added, true);
+}
+
+std::optional<wire::ToWorker> MarkReader::Step() {
+  if (next_ == 0) guids_ = GetWaypointGUIDArray();
+  wire::Marks& marks = *marks_.mutable_marks();
+  const auto deadline = std::chrono::steady_clock::now() + kMarkSlice;
+  while (next_ < guids_.size()) {
+    const wxString& guid = guids_[next_++];
+    if (const auto from = GetWaypointEx_Plugin(guid); from && from->m_GUID == guid) {
+      wire::Point point = Take(*from);
+      if (from->GetFSStatus()) *marks.add_points() = std::move(point);
+    }
+    if (std::chrono::steady_clock::now() > deadline) return std::nullopt;
+  }
+  next_ = 0;
+  return std::exchange(marks_, {});
+}
+
+}  // namespace isolane

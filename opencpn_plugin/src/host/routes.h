@@ -1,0 +1,29 @@
+// OpenCPN's routes, marks and units as wire messages. OpenCPN announces no edits, so we poll.
+#pragma once
+
+#include <optional>
+
+#include "host/opencpn_api.h"
+#include "isolane.pb.h"
+
+namespace isolane {
+
+std::optional<wire::Route> ReadRoute(const wxString& guid);
+std::optional<wire::Point> ReadPoint(const wxString& guid);
+wire::ToWorker ReadRoutes(const wxString& previewed_guid);
+wire::ToWorker ReadUnits();
+void AddRoute(const wire::Route& route);
+
+// OpenCPN searches its whole list for each mark, so thousands are read a few at a time.
+class MarkReader {
+ public:
+  // The marks, whenever a pass through them is complete.
+  std::optional<wire::ToWorker> Step();
+
+ private:
+  wxArrayString guids_;
+  size_t next_ = 0;
+  wire::ToWorker marks_;
+};
+
+}  // namespace isolane

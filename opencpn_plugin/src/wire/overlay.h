@@ -1,0 +1,51 @@
+// The worker's GeoJSON, checked and reduced to what is drawn. See schemas/overlay.schema.json.
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace isolane {
+
+// clang-format off
+enum class Role { kInk, kTrack, kTurn, kPort, kStarboard, kLane, kLeading, kLandmark, kFix, kGnss,
+                  kStation, kCaution, kDanger };
+// clang-format on
+enum class Dash { kSolid, kDashed, kDotted };
+enum class Symbol { kCircle, kNone, kSquare, kDiamond, kTriangle, kCross };
+enum class Shape { kPoint, kLine, kArea };
+
+struct LatLon {
+  double lat = 0;
+  double lon = 0;
+};
+
+struct Style {
+  Role colour = Role::kInk;
+  double width_px = 2;
+  Dash dash = Dash::kSolid;
+  double fill = 0;
+  Symbol symbol = Symbol::kCircle;
+  double size_px = 10;
+  int label_rank = 3;
+  double label_within_m_per_px = std::numeric_limits<double>::max();
+};
+
+struct Feature {
+  Shape shape = Shape::kPoint;
+  std::vector<std::vector<LatLon>> parts;  // Lines, or rings filled by the even-odd rule.
+  Style style;
+  std::string label;
+};
+
+using Overlay = std::vector<Feature>;
+
+// Null if the document is malformed or too large. No text at all is an empty overlay.
+std::shared_ptr<const Overlay> ParseOverlay(std::string_view geojson);
+
+// Cuts valid UTF-8 to at most `bytes`, between characters.
+void Shorten(std::string& text, size_t bytes);
+
+}  // namespace isolane

@@ -1,0 +1,1 @@
+"""Runs real OpenCPN unattended, for the demo, the tests and the benchmarks."""

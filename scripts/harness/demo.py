@@ -1,0 +1,129 @@
+"""Sails a passage through the real plugin and worker, in OpenCPN with a throw-away profile."""
+
+import argparse
+import math
+import os
+import signal
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from plugin_bridge.errors import InputError
+from scripts.harness.opencpn import STARBOARD, TRACK, OpenCPN
+from scripts.harness.passage import EXAMPLES, Files, Passage, Player
+from scripts.harness.screen import Screen, virtual_screen
+from scripts.harness.waiting import wait_for
+
+# Time for the radar fix to settle before a screenshot, and the pace at which it is played.
+_LEAD_IN_S, _LEAD_IN_PACE = 180.0, 12.0
+_SPOOF_AFTER_S = 60.0
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(words)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with ExitStack() as stack:
+            _run(arguments, stack)
+    except (InputError, TimeoutError, RuntimeError, OSError) as error:
+        print(f"demo: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    for name, help_text in {
+        "route": "RTZ, GPX, RT3 or CSV (default: the invented passage in examples/)",
+        "marks": "landmarks: CSV, GPX or GeoJSON",
+        "ship": "a ship file (default: examples/ship.toml)",
+        "dangers": "GeoJSON polygons",
+        "chart": "an S-57 cell, for its dangers and marks",
+        "log": "play this NMEA log, in place of the simulator",
+        "screenshot": "save the screen on the approach to a turn, and exit",
+    }.items():
+        parser.add_argument(f"--{name}", type=Path, metavar="FILE", help=help_text)
+    parser.add_argument("--spoof", action="store_true", help="lead GNSS astray after a minute")
+    parser.add_argument("--pace", type=float, default=4, metavar="X", help="times real time (4)")
+    parser.add_argument("--night", action="store_true", help="use the night colours")
+    parser.add_argument("--opengl", action="store_true", help="use OpenCPN's OpenGL mode")
+    return parser
+
+
+def _files(arguments: argparse.Namespace) -> Files:
+    if not 0.01 <= arguments.pace <= 1000:
+        raise InputError("must be from 0.01 to 1000", "--pace")
+    if arguments.spoof and arguments.log:
+        raise InputError("a log is played as it is", "--spoof")
+    if (shot := arguments.screenshot) and (shot.is_dir() or not os.access(shot.parent, os.W_OK)):
+        raise InputError("cannot be written", shot)
+    # The sample marks and shoals belong to the sample route alone.
+    usual = Files(arguments.route, EXAMPLES.ship) if arguments.route else EXAMPLES
+    return Files(**{key: vars(arguments)[key] or path for key, path in vars(usual).items()})
+
+
+def _screen(stack: ExitStack, unattended: bool) -> Screen:
+    if (display := os.environ.get("DISPLAY")) and not unattended:
+        return Screen(display, 1400, 900)
+    if not unattended:
+        print("There is no display, so OpenCPN runs unseen. Try --screenshot FILE.")
+    return stack.enter_context(virtual_screen())
+
+
+def _wait_for_plan(opencpn: OpenCPN, lane: bool) -> None:
+    try:
+        wait_for(lambda: opencpn.shows(TRACK), "the overlay", 90)
+    except TimeoutError as error:
+        said = [line for line in opencpn.log.splitlines() if "Isolane" in line]
+        raise RuntimeError("\n".join(["the overlay never came", *said[-5:]])) from error
+    # The lane comes later, and not at all where no marks are in sight.
+    with suppress(TimeoutError):
+        wait_for(lambda: not lane or opencpn.shows(STARBOARD), "the lane", 45)
+
+
+def _run(arguments: argparse.Namespace, stack: ExitStack) -> None:
+    home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="isolane-")))
+    passage, shot = Passage(_files(arguments)), arguments.screenshot
+    lines = passage.read(arguments.log or passage.simulate(home))
+    moment_s, place = passage.approach(lines)
+    start_s = max(0.0, moment_s - _LEAD_IN_S) if shot else 0.0
+    if arguments.spoof:
+        spoof = "--spoof", f"{start_s + _SPOOF_AFTER_S:.0f}", "--spoof-drag", "1.5"
+        lines = passage.read(passage.simulate(home, *spoof))
+    opencpn = stack.enter_context(closing(OpenCPN(home, _screen(stack, bool(shot)))))
+    opencpn.prepare(
+        passage.profile(
+            place if shot else passage.route.waypoints[0].position,
+            opengl=arguments.opengl,
+            follow=not shot,
+        )
+    )
+    opencpn.start()
+    if shot:
+        _wait_for_plan(opencpn, lane=bool(passage.files.marks or passage.files.chart))
+    if arguments.night:
+        opencpn.darken()
+        opencpn.darken()
+    player = stack.enter_context(closing(Player(opencpn, lines, start_s)))
+    if shot:
+        player.play(_LEAD_IN_PACE, until_s=moment_s - 4).join()
+        player.play(1, until_s=moment_s).join()
+        if not opencpn.running or not opencpn.worker():
+            raise RuntimeError(f"the worker has stopped:\n{opencpn.log[-1000:]}")
+        opencpn.screen.grab().save(shot, None if shot.suffix.lower() == ".jpg" else "PNG")
+        print(f"Saved {shot}")
+    else:
+        print(f"Sailing {passage.route.name}. Close OpenCPN or press Ctrl-C to stop.")
+        playing = player.play(arguments.pace)
+        watched = "DISPLAY" in os.environ
+        wait_for(lambda: not (opencpn.running and (watched or playing.is_alive())), "", math.inf)
+    if code := opencpn.quit():
+        raise RuntimeError(f"OpenCPN exited with {code}:\n{opencpn.log[-1000:]}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

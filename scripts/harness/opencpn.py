@@ -1,0 +1,175 @@
+"""One OpenCPN in a home of its own and, where the system allows, a network of its own."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+import psutil
+from PIL import ImageStat
+
+from scripts.harness.profile import Profile, connection
+from scripts.harness.screen import Screen, Window
+from scripts.harness.waiting import wait_for
+
+# Some colours of the day palette, in opencpn_plugin/src/paint/palette.h.
+TRACK, TURN, PORT, STARBOARD, FIX = 0x10307A, 0xB0108C, 0xC81E1E, 0x00752E, 0x0050E0
+WARNING, ALARM, PANEL = 0xFF9A1F, 0xD41414, 0xDDE2E8
+
+_PANEL_PX = 345
+_UNSHARE = ["unshare", "-n" if os.getuid() == 0 else "-rn"]
+_HAND_OVER_SOCKET = (
+    "import socket as s, sys; made = s.socket(type=int(sys.argv[1])); "
+    "s.send_fds(s.socket(fileno=0), [b'.'], [made.fileno()])"
+)
+_INHERITED = "PATH", "LANG", "LC_ALL", "TZ", "DBUS_SESSION_BUS_ADDRESS"
+
+
+class OpenCPN:
+    """Call `prepare`, then `start`; always `close`."""
+
+    def __init__(self, home: Path, screen: Screen) -> None:
+        self.home, self.screen = home, screen
+        self.environment = {
+            **{name: os.environ[name] for name in _INHERITED if name in os.environ},
+            "XAUTHORITY": os.environ.get("XAUTHORITY", str(Path.home() / ".Xauthority")),
+            "PULSE_RUNTIME_PATH": os.environ.get("XDG_RUNTIME_DIR", str(home)) + "/pulse",
+            "HOME": str(home),
+            "XDG_RUNTIME_DIR": str(home),
+            "DISPLAY": screen.display,
+            "GDK_BACKEND": "x11",
+            "NO_AT_BRIDGE": "1",
+        }
+        self.inside: list[str] = []
+        """Put this before a command, to run it in OpenCPN's network."""
+        self._network = self._isolate() if _may_isolate() else None
+        self._process: subprocess.Popen[bytes] | None = None
+        self._sender = self.socket(socket.SOCK_DGRAM)
+        with self.socket(socket.SOCK_DGRAM) as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port: int = probe.getsockname()[1]
+
+    @property
+    def endpoint(self) -> str:
+        """The plugin's default."""
+        return f"ipc://{self.home}/isolane/worker.sock"
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    @property
+    def log(self) -> str:
+        files = self.home / ".opencpn" / "opencpn.log", self.home / "output"
+        return "".join(file.read_text(errors="replace") for file in files if file.exists())
+
+    @property
+    def chart(self) -> Window:
+        """The screen less OpenCPN's toolbar and the panel."""
+        return Window(70, 0, self.screen.width - 70 - _PANEL_PX, self.screen.height)
+
+    @property
+    def panel(self) -> Window:
+        return Window(self.screen.width - _PANEL_PX, 0, _PANEL_PX, self.screen.height)
+
+    def shows(self, colour: int) -> bool:
+        return len(self.screen.pixels(colour, self.chart)) >= 10
+
+    def darken(self) -> None:
+        """From day to dusk, or from dusk to night."""
+
+        def light() -> float:
+            return ImageStat.Stat(self.screen.grab(self.panel).convert("L")).mean[0]
+
+        before = light()
+        self.screen.do("key", "F5")
+        wait_for(lambda: light() < 0.7 * before, "darker colours")
+
+    def prepare(self, profile: Profile, connections: Sequence[str] = ()) -> None:
+        inputs = [connection(self.port), *connections]
+        profile.write(self.home, self.screen.width, self.screen.height, inputs)
+
+    def start(self, environment: Mapping[str, str] | None = None) -> None:
+        ready = "OnInitTimer...Finalize Canvases"
+        starts = self.log.count(ready)
+        with (self.home / "output").open("ab") as output:
+            self._process = subprocess.Popen(
+                [*self.inside, "opencpn"],
+                env={**self.environment, **(environment or {})},
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+        wait_for(lambda: self.log.count(ready) > starts or not self.running, "OpenCPN", 120)
+        if not self.running:
+            raise RuntimeError(f"OpenCPN stopped as it started:\n{self.log[-1000:]}")
+
+    def send(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self._sender.sendto(line.encode() + b"\r\n", ("127.0.0.1", self.port))
+
+    def socket(self, kind: socket.SocketKind) -> socket.socket:
+        """A new socket in OpenCPN's network."""
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            command = [*self.inside, sys.executable, "-Sc", _HAND_OVER_SOCKET, str(kind.value)]
+            subprocess.run(command, stdin=theirs, check=True)
+            return socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
+
+    def process(self) -> psutil.Process:
+        return psutil.Process(self._process.pid if self._process else -1)
+
+    def worker(self) -> psutil.Process | None:
+        """The worker that the plugin has started."""
+        for child in self.process().children():
+            with suppress(psutil.Error):
+                if "serve" in child.cmdline():
+                    return child
+        return None
+
+    def quit(self) -> int:
+        """OpenCPN's exit code."""
+        if self._process is None:
+            return 0
+        self._process.terminate()
+        try:
+            return self._process.wait(30)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            return self._process.wait()
+
+    def close(self) -> None:
+        self.quit()
+        self._sender.close()
+        if self._network:
+            self._network.communicate()
+
+    def _isolate(self) -> "subprocess.Popen[bytes]":
+        """Simulated positions cannot then reach a real ship's network, nor its data ours."""
+        holder = subprocess.Popen(
+            [*_UNSHARE, "sh", "-c", f"{_ip()} link set lo up; echo; exec cat"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        if holder.stdout:
+            holder.stdout.readline()
+        as_user = [] if os.getuid() == 0 else ["-U", "--preserve-credentials"]
+        self.inside = ["nsenter", "-t", str(holder.pid), "-n", *as_user]
+        return holder
+
+
+def _ip() -> str:
+    return shutil.which("ip") or "/sbin/ip"
+
+
+@cache
+def _may_isolate() -> bool:
+    command = [*_UNSHARE, _ip(), "link", "set", "lo", "up"]
+    found = shutil.which("unshare") and shutil.which("nsenter")
+    return bool(found) and subprocess.run(command, capture_output=True).returncode == 0

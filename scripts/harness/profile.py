@@ -1,0 +1,134 @@
+"""A throw-away OpenCPN profile: its settings, routes and marks."""
+
+import math
+import re
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from xml.sax.saxutils import escape
+
+from plugin_bridge.geo.position import Position
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build" / "plugin"
+WORKER = ROOT / ".venv" / "bin" / "isolane"
+ROUTE_GUID = "1501a4e0-0000-4000-8000-000000000000"
+
+Named = tuple[str, Position]
+Sections = Mapping[str, Mapping[str, object]]
+
+
+@dataclass(frozen=True)
+class Profile:
+    centre: Position
+    m_per_px: float = 6.0
+    route: Sequence[Named] = ()
+    route_name: str = "Route"
+    route_active: bool = True
+    marks: Sequence[Named] = ()
+    opengl: bool = False
+    follow: bool = False
+    canvases: int = 1
+    plugins: Sequence[Path] = (BUILD / "libisolane_pi.so",)
+    isolane: Mapping[str, object] = field(default_factory=dict)
+    """The plugin's own settings."""
+    more: Sections = field(default_factory=dict)
+
+    def write(self, home: Path, width: int, height: int, connections: Sequence[str]) -> None:
+        folder, libraries = home / ".opencpn", home / ".local" / "lib" / "opencpn"
+        folder.mkdir(exist_ok=True)
+        libraries.mkdir(parents=True, exist_ok=True)
+        for plugin in self.plugins:
+            shutil.copy(plugin, libraries)
+        lines = []
+        sections = self._sections(width, height, connections)
+        for name in {**sections, **self.more}:
+            values = {**sections.get(name, {}), **self.more.get(name, {})}
+            lines += [f"[{name}]", *(f"{key}={_escaped(value)}" for key, value in values.items())]
+        (folder / "opencpn.conf").write_text("\n".join(lines) + "\n", encoding="utf-8")
+        (folder / "navobj.xml").write_text(self._gpx(), encoding="utf-8")
+
+    @property
+    def scale(self) -> float:
+        """OpenCPN's pixels to a metre, which holds at the equator."""
+        return math.cos(math.radians(self.centre.lat_deg)) / self.m_per_px
+
+    def _sections(self, width: int, height: int, connections: Sequence[str]) -> Sections:
+        canvas = {
+            "canvasVPLatLon": f"{self.centre.lat_deg:.7f},{self.centre.lon_deg:.7f}",
+            "canvasVPScale": self.scale,
+            "canvasbFollow": int(self.follow),
+            "canvasQuilt": 1,
+            "canvasSizeX": width // self.canvases,
+            "canvasSizeY": height,
+        }
+        return {
+            "Settings": {
+                "ConfigVersionString": _version(),
+                "NavMessageShown": 1,
+                "OpenGL": int(self.opengl),
+                "PersistActiveRoute": 1,
+                "ActiveRoute": ROUTE_GUID if self.route and self.route_active else "",
+                "ShowActiveRouteHighway": 0,
+                "ShowChartBar": 0,
+                "RouteLineWidth": 1,
+            },
+            "Settings/GlobalState": {
+                **dict.fromkeys(["FrameWinPosX", "FrameWinPosY", "ClientPosX", "ClientPosY"], 0),
+                **dict.fromkeys(["FrameWinX", "ClientSzX"], width),
+                **dict.fromkeys(["FrameWinY", "ClientSzY"], height),
+                "FrameMax": 1,
+            },
+            "Settings/NMEADataSource": {"DataConnections": "|".join(connections)},
+            "Canvas": {"CanvasConfig": self.canvases - 1},
+            **{f"Canvas/CanvasConfig{number + 1}": canvas for number in range(self.canvases)},
+            **{f"PlugIns/{plugin.name}": {"bEnabled": 1} for plugin in self.plugins},
+            "PlugIns/Isolane": {"WorkerCommand": WORKER, **self.isolane},
+        }
+
+    def _gpx(self) -> str:
+        marks = "".join(_point("wpt", mark, n, "triangle") for n, mark in enumerate(self.marks, 1))
+        points = "".join(
+            _point("rtept", point, n, "diamond") for n, point in enumerate(self.route, 100_000)
+        )
+        route = (
+            f"<rte><name>{escape(self.route_name)}</name><extensions><opencpn:guid>{ROUTE_GUID}"
+            f"</opencpn:guid><opencpn:viz>1</opencpn:viz></extensions>\n{points}</rte>\n"
+        )
+        return (
+            '<?xml version="1.0"?>\n<gpx version="1.1" xmlns="http://www.topografix.com/GPX/1/1" '
+            f'xmlns:opencpn="http://www.opencpn.org">\n{marks}{route if points else ""}</gpx>\n'
+        )
+
+
+def connection(port: int, *, network: int = 1, protocol: int = 0) -> str:
+    """An input on loopback. Networks: 0 TCP, 1 UDP, 3 Signal K. Protocols: 0 NMEA 0183, 1 NMEA
+    2000, 2 Signal K."""
+    return f"1;{network};127.0.0.1;{port};{protocol};;4800;1;0;0;;0;;0;0;0;0;1;Isolane;0;;0;0;"
+
+
+def _point(tag: str, point: Named, number: int, icon: str) -> str:
+    name, place = point
+    return (
+        f'<{tag} lat="{place.lat_deg:.9f}" lon="{place.lon_deg:.9f}"><name>{escape(name)}</name>'
+        f"<sym>{icon}</sym><extensions><opencpn:guid>{ROUTE_GUID[:-12]}{number:012d}"
+        f"</opencpn:guid></extensions></{tag}>\n"
+    )
+
+
+def _escaped(value: object) -> str:
+    """wxFileConfig reads backslashes as escapes and $ as a variable."""
+    return str(value).replace("\\", "\\\\").replace("$", "\\\\$").replace("\n", "\\n")
+
+
+@cache
+def _version() -> str:
+    """Unless the settings name this very build, OpenCPN opens with a disclaimer."""
+    binary = Path(shutil.which("opencpn") or "opencpn").read_bytes()
+    (version, *_), (date, *_) = (
+        re.findall(b"\0(" + pattern + b")(?=\0)", binary)
+        for pattern in (rb"5\.\d+\.\d+[-+.\w]*", rb"\d{4}-\d\d-\d\d")
+    )
+    return f"Version {version.decode()} Build {date.decode()}"
