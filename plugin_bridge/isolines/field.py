@@ -1,7 +1,7 @@
 """A quantity over a local plane: quick to evaluate, and able to settle points on an isoline.
 
 In the plane a range is wrong by at most (d/R)²/6 of itself at distance d from the origin (4 cm in
-20 km), and a bearing is turned to true north to first order (0.001° at 10 km and 70° of latitude).
+20 km), and a bearing, turned to true north, by about (d/R)² radians.
 `Field.on_ellipsoid` takes out what is left.
 """
 
@@ -23,9 +23,12 @@ def plane_sights(plane: LocalPlane, marks_m: Floats, points_m: Floats) -> tuple[
     """Ranges and true bearings of marks (on the last axis) from points of the plane."""
     east = marks_m[:, 0] - points_m[..., 0, None]
     north = marks_m[:, 1] - points_m[..., 1, None]
-    convergence = math.tan(math.radians(plane.origin.lat_deg)) / WGS84.a
+    # The meridians meet at the tip of the cone that touches the Earth along the origin's parallel.
+    lat_rad = math.radians(plane.origin.lat_deg)
+    per_m = math.tan(lat_rad) * math.sqrt(1 - WGS84.es * math.sin(lat_rad) ** 2) / WGS84.a
+    convergence = np.arctan2(per_m * points_m[..., :1], 1 - per_m * points_m[..., 1:])
     range_m = np.maximum(np.sqrt(east * east + north * north), _NEAREST_M)
-    return range_m, np.arctan2(east, north) + convergence * points_m[..., 0, None]
+    return range_m, np.arctan2(east, north) + convergence
 
 
 def lengths(vectors: Floats) -> Floats:

@@ -1,1 +1,1 @@
-"""The passage lane: safe water, bounded by radar isolines."""
+"""The passage lane: limits that a radar can read, inside which the hull is in safe water."""

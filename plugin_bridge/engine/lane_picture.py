@@ -1,0 +1,167 @@
+"""The live lane: its readouts, and on the chart the limits in force and the marks to acquire."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+
+from plugin_bridge.engine import lane_words as words
+from plugin_bridge.engine.lane_features import line
+from plugin_bridge.engine.picture import Feature, Level, Readout, Style
+from plugin_bridge.engine.watch import Progress, Situation
+from plugin_bridge.geo.covariance import SIGMAS_95
+from plugin_bridge.lane.readings import LiveReading, Margin, read
+from plugin_bridge.lane.scheme import SIDES, Lane, Side
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.own_ship import OwnShip
+from plugin_bridge.model.ship import Ship
+
+_IN_FORCE = {
+    side: Style(side, width_px=4, label_rank=7, label_within_m_per_px=25) for side in SIDES
+}
+_NEXT = {side: Style(side, width_px=2.5, label_rank=5, label_within_m_per_px=10) for side in SIDES}
+_LEADING = Style("leading", width_px=2, dash="dotted", label_rank=3, label_within_m_per_px=4)
+_ACQUIRE = Style("caution", dash="dashed", size_px=24, label_rank=5, label_within_m_per_px=40)
+# A radar needs a minute to settle on a new target.
+_ACQUIRE_AHEAD_S = 90.0
+_NOTICE_M = 3000.0
+_CUE_LINGERS_M = 50.0
+
+
+class LanePicture:
+    def __init__(self, lane: Lane, ship: Ship) -> None:
+        self._lane, self._ship = lane, ship
+        self._cues = sorted(lane.cues.values(), key=lambda cue: cue.along_m)
+
+    def limit_readout(
+        self, situation: Situation, margin: Margin, near: bool, outside: bool
+    ) -> Readout:
+        limit, reading, units = margin.limit, margin.reading, situation.units
+        quantity = limit.isoline.quantity
+        size = f"{abs(margin.inside_m):.0f} m"
+        value = f"{size} inside" if margin.inside_m >= 0 else f"{size} OUTSIDE"
+        parts = [
+            f"{words.quantity_text(quantity, self._lane.letters)} "
+            f"{words.value_text(quantity, reading.value, units)}, "
+            f"keep {words.bound_text(limit, units)}, ±{math.ceil(SIGMAS_95 * margin.sigma_m)} m",
+            "Far outside: the reading does not hold here" if margin.by_position else "",
+            self._source_text(reading, situation),
+            self._end_text(situation),
+        ]
+        level: Level = "danger" if outside else "normal"
+        if not outside and (near or margin.inside_m < 0):
+            level = "caution"
+        value += " (derived)" if reading.untracked else ""
+        return Readout(f"lane-{limit.side}", _title(limit.side), value, _lines(parts), level)
+
+    def no_limit_readout(self, situation: Situation, side: Side) -> Readout:
+        value, detail = "No lane", "No position"
+        if situation.own and (progress := situation.progress):
+            along_m, limits = progress.along_m, self._lane.limits[side]
+            at = bisect_left(self._lane.gaps, along_m, key=lambda gap: gap.end_m)
+            gaps = [gap for gap in self._lane.gaps[at : at + 1] if gap.start_m <= along_m]
+            parts = [words.CAUSES[gap.cause].capitalize() for gap in gaps]
+            at = bisect_right(limits, along_m, key=lambda limit: limit.start_m)
+            for limit in limits[at : at + 1]:
+                parts.append(f"Begins in {situation.units.distance(limit.start_m - along_m)}")
+            detail = _lines(parts) or "Past its end" if progress.on_route else "Off the route"
+        return Readout(f"lane-{side}", _title(side), value, detail, "unknown")
+
+    def cue_readout(self, situation: Situation) -> Readout:
+        units, placed = situation.units, _on_route(situation)
+        if placed is None:
+            detail = "Off the route" if situation.own else "No position"
+            return Readout("radar-cue", "Radar cue", "None", detail, "unknown")
+        own, progress = placed
+        at = bisect_left(self._cues, progress.along_m - _CUE_LINGERS_M, key=lambda cue: cue.along_m)
+        # The cue of a later turn must not be taken for that of the next.
+        if at == len(self._cues) or self._turn_before(progress.along_m, self._cues[at].along_m):
+            return Readout("radar-cue", "Radar cue", "None", "None for the next turn", "unknown")
+        cue = self._cues[at]
+        quantity, target = cue.isoline.quantity, words.cue_value_text(cue, units)
+        name = words.quantity_text(quantity, self._lane.letters)
+        value = f"{name} at {target}"
+        parts = [f"Planned wheel-over: {words.cue_text(self._lane, cue.waypoint, units)}"]
+        if cue.along_m - progress.along_m <= cue.lead_m:
+            reading = read(quantity, own, situation.tracked, self._ship.sensors)
+            now = words.value_text(quantity, reading.value, units).split()[0]
+            value = f"{name} {now} → {target}"
+            parts.append(self._source_text(reading, situation))
+        return Readout("radar-cue", f"Radar cue, WP{cue.waypoint + 1}", value, _lines(parts))
+
+    def features(self, situation: Situation, margins: Sequence[Margin]) -> list[Feature]:
+        if (placed := _on_route(situation)) is None:
+            return []
+        own, progress = placed
+        letters, units = self._lane.letters, situation.units
+        features = list(self._leading(situation, own, progress))
+        for side in SIDES:
+            limits = self._lane.limits[side]
+            in_force = [margin.limit for margin in margins if margin.limit.side == side]
+            from_m = in_force[0].start_m if in_force else progress.along_m
+            at = bisect_right(limits, from_m, key=lambda limit: limit.start_m)
+            coming = [x for x in limits[at : at + 1] if x.start_m < progress.along_m + _NOTICE_M]
+            for kind, style, shown in (
+                ("lane-next-limit", _NEXT[side], coming),
+                ("lane-limit-in-force", _IN_FORCE[side], in_force),
+            ):
+                features += [
+                    Feature(kind, line(x.curve), style, words.limit_text(x, letters, units))
+                    for x in shown
+                ]
+        for mark in self._wanted(situation, own, progress):
+            label = f"Acquire {letters[mark.name]}"
+            features.append(Feature("lane-acquire", mark.position, _ACQUIRE, label))
+        return features
+
+    def _leading(self, situation: Situation, own: OwnShip, progress: Progress) -> Iterator[Feature]:
+        at = bisect_left(self._lane.leading, progress.along_m, key=lambda leading: leading.end_m)
+        for leading in self._lane.leading[at : at + 1]:
+            if leading.start_m <= progress.along_m:
+                quantity = leading.isoline.quantity
+                reading = read(quantity, own, situation.tracked, self._ship.sensors)
+                now = words.value_text(quantity, reading.value, situation.units)
+                label = _lines([
+                    f"Hold {words.leading_text(leading, self._lane.letters, situation.units)}",
+                    f"now {now}{' (derived)' if reading.untracked else ''}",
+                    words.rate_text(leading),
+                ])  # fmt: skip
+                yield Feature("leading-in-force", line(leading.curve), _LEADING, label)
+
+    def _wanted(self, situation: Situation, own: OwnShip, progress: Progress) -> list[Mark]:
+        """The marks that are in use or soon will be, and are not tracked."""
+        ahead_m = progress.along_m + (own.speed_ms or 0.0) * _ACQUIRE_AHEAD_S
+        due = bisect_right(self._lane.acquisitions, ahead_m, key=lambda use: use.start_m)
+        marks = (use.mark for use in self._lane.acquisitions[:due] if use.end_m > progress.along_m)
+        return [mark for mark in dict.fromkeys(marks) if mark.name not in situation.tracked]
+
+    def _turn_before(self, from_m: float, to_m: float) -> bool:
+        """A wheel-over, or a turn that she cannot make, lies between these places."""
+        return any(from_m < along_m < to_m - 1.0 for along_m in self._lane.turns_m)
+
+    def _source_text(self, reading: LiveReading, situation: Situation) -> str:
+        if not reading.untracked or situation.own is None:
+            return ""
+        source = "the radar fix" if situation.own.source == "radar" else situation.own.source
+        names = words.marks_text(reading.untracked, self._lane.letters)
+        return f"Derived from {source}: acquire {names}"
+
+    def _end_text(self, situation: Situation) -> str:
+        along_m = situation.progress.along_m if situation.progress else math.inf
+        at = bisect_right(self._lane.gaps, along_m, key=lambda gap: gap.start_m)
+        for gap in self._lane.gaps[at : at + 1]:
+            if gap.start_m - along_m < _NOTICE_M / 2:
+                return f"Lane ends in {situation.units.distance(gap.start_m - along_m)}"
+        return ""
+
+
+def _on_route(situation: Situation) -> tuple[OwnShip, Progress] | None:
+    own, progress = situation.own, situation.progress
+    return (own, progress) if own and progress and progress.on_route else None
+
+
+def _title(side: Side) -> str:
+    return f"{side.capitalize()} limit"
+
+
+def _lines(parts: Sequence[str]) -> str:
+    return "\n".join(part for part in parts if part)

@@ -1,0 +1,148 @@
+"""The watch on the lane: the limits in force, their margins, and the next radar cue.
+
+The look-ahead holds her present drift across the track, so that a planned turn is no cause for
+alarm until she is late with it; and it reaches half her length further, for her bow.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.engine.lane_picture import LanePicture
+from plugin_bridge.engine.picture import Condition, Feature, Readout
+from plugin_bridge.engine.watch import Progress, Situation
+from plugin_bridge.geo.angles import signed
+from plugin_bridge.lane.readings import Margin, margin, read
+from plugin_bridge.lane.scheme import SIDES, SIGN, Lane, Limit, Side
+from plugin_bridge.model.own_ship import OwnShip
+from plugin_bridge.model.ship import Ship
+
+# A radar's errors last some seconds; an alert outlasts them, and clears only with room to spare.
+_RAISE_S, _CLEAR_S = 2.0, 10.0
+_LEAST_SPARE_M = 4.0
+_AHEAD = np.linspace(0.0, 1.0, 13)
+
+
+@dataclass
+class _Latch:
+    on: bool = False
+    _since_s: float | None = None
+
+    def update(self, time_s: float, margin_m: float, sigma_m: float) -> None:
+        changing = margin_m > max(sigma_m / 2, _LEAST_SPARE_M) if self.on else margin_m < 0
+        if not changing:
+            self._since_s = None
+            return
+        if self._since_s is None:
+            self._since_s = time_s
+        beyond_doubt = margin_m < -2 * sigma_m
+        if beyond_doubt or time_s - self._since_s >= (_CLEAR_S if self.on else _RAISE_S):
+            self.on, self._since_s = not self.on, None
+
+
+class _Guard:
+    """One side of the lane."""
+
+    def __init__(self, side: Side, limits: Sequence[Limit]) -> None:
+        self.side, self._limits = side, limits
+        self._starts_m = [limit.start_m for limit in limits]
+        self.margin: Margin | None = None
+        self.outside, self.near = _Latch(), _Latch()
+
+    def stand_down(self) -> None:
+        self.margin, self.outside, self.near = None, _Latch(), _Latch()
+
+    def in_force(self, own: OwnShip, progress: Progress) -> Limit | None:
+        along_m = progress.along_m
+        at = bisect_right(self._starts_m, along_m) - 1
+        if at < 0 or along_m > self._limits[at].end_m:
+            return None
+        out_m = SIGN[self.side] * progress.starboard_m
+        # On the inside of a tight bend the join is not abeam of its point on the track.
+        for index in range(max(at, 1), min(at + 2, len(self._limits))):
+            before, after = self._limits[index - 1], self._limits[index]
+            if before.end_m == after.start_m and abs(along_m - after.start_m) < 3 * out_m:
+                off_gate_rad = after.gate[0].range_bearing_to(own.position)[1] - after.gate[1]
+                passed = SIGN[self.side] * signed(off_gate_rad) < 0
+                if passed == (index > at):
+                    return after if passed else before
+        return self._limits[at]
+
+    def ahead_m(self, along_m: float, run_m: float, drift_m: float) -> float:
+        """The most by which her margin will shrink while she runs on and drifts to starboard."""
+        first = max(bisect_right(self._starts_m, along_m) - 1, 0)
+        limits = self._limits[first : max(bisect_left(self._starts_m, along_m + run_m), first + 1)]
+        places_m = along_m + run_m * _AHEAD
+        offsets_m = np.full(len(places_m), np.inf)
+        for limit in limits:
+            own_m = np.interp(places_m, limit.along_m, limit.offset_m, np.inf, np.inf)
+            offsets_m = np.minimum(offsets_m, own_m)
+        room_m = offsets_m - SIGN[self.side] * drift_m * _AHEAD
+        return float(room_m[0] - room_m.min()) if math.isfinite(room_m[0]) else 0.0
+
+
+class LaneWatch:
+    def __init__(self, lane: Lane, ship: Ship, *, look_ahead_s: float = 30.0) -> None:
+        self._lane, self._ship, self._look_ahead_s = lane, ship, look_ahead_s
+        self._guards = [_Guard(side, lane.limits[side]) for side in SIDES]
+        self._course_rad = np.unwrap(lane.track.course_rad)
+        self._picture = LanePicture(lane, ship)
+        self._situation: Situation | None = None
+
+    def assess(self, situation: Situation) -> Sequence[Condition]:
+        self._situation, own, progress = situation, situation.own, situation.progress
+        for guard in self._guards:
+            if own and progress and progress.on_route and (limit := guard.in_force(own, progress)):
+                self._keep(guard, limit, situation, own, progress)
+            else:
+                guard.stand_down()
+        conditions = []
+        if sides := [guard.side for guard in self._guards if guard.outside.on]:
+            conditions.append(Condition("lane-outside", f"Outside the lane to {_both(sides)}"))
+        elif sides := [guard.side for guard in self._guards if guard.near.on]:
+            conditions.append(Condition("lane-near", f"Closing the lane's limit to {_both(sides)}"))
+        return conditions
+
+    def _keep(
+        self, guard: _Guard, limit: Limit, situation: Situation, own: OwnShip, progress: Progress
+    ) -> None:
+        reading = read(limit.isoline.quantity, own, situation.tracked, self._ship.sensors)
+        now = guard.margin = margin(limit, reading, progress.along_m, progress.starboard_m)
+        run_m, drift_m = self._ship.length_m / 2, 0.0
+        if own.course_rad is not None and own.speed_ms is not None:
+            planned_rad = np.interp(progress.along_m, self._lane.track.along_m, self._course_rad)
+            off_rad, sailed_m = own.course_rad - planned_rad, own.speed_ms * self._look_ahead_s
+            run_m += max(sailed_m * math.cos(off_rad), 0.0)
+            drift_m = sailed_m * math.sin(off_rad)
+        # A position that is less sure than the radar uses up more than the limit allowed for.
+        doubt_m = 0.0
+        if reading.untracked:
+            doubt_m = self._lane.settings.sigmas * max(now.sigma_m - limit.sigma_m, 0.0)
+        soon_m = now.inside_m - doubt_m - guard.ahead_m(progress.along_m, run_m, drift_m)
+        guard.outside.update(situation.time_s, now.inside_m, limit.sigma_m)
+        guard.near.update(situation.time_s, soon_m, 2 * limit.sigma_m)
+
+    def features(self) -> Sequence[Feature]:
+        if self._situation is None:
+            return []
+        margins = [guard.margin for guard in self._guards if guard.margin]
+        return self._picture.features(self._situation, margins)
+
+    def readouts(self) -> Sequence[Readout]:
+        picture, situation = self._picture, self._situation
+        if situation is None or not (self._lane.patches or self._lane.cues):
+            return []
+        readouts = [
+            picture.limit_readout(situation, guard.margin, guard.near.on, guard.outside.on)
+            if guard.margin
+            else picture.no_limit_readout(situation, guard.side)
+            for guard in self._guards
+        ]
+        return [*readouts, picture.cue_readout(situation)]
+
+
+def _both(sides: Sequence[Side]) -> str:
+    return " and ".join(sides)

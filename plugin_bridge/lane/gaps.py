@@ -1,0 +1,125 @@
+"""Where a reach has no lane, and why; and the dangers that the track itself runs over."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from plugin_bridge.geo.arrays import Bools
+from plugin_bridge.lane.chart import LocalChart, Shapes
+from plugin_bridge.lane.reach import Reach
+from plugin_bridge.lane.scheme import SIDES, Cause, Gap
+from plugin_bridge.lane.search import LEAST_ROOM_M
+from plugin_bridge.lane.sections import Sections, runs
+from plugin_bridge.model.dangers import Danger
+
+# So much of a gap without marks is told apart from whatever else is wrong in it.
+_APART_M = 1500.0
+
+
+@dataclass(frozen=True, slots=True)
+class Strike:
+    """On the planned track, her hull would touch this danger."""
+
+    start_m: float
+    end_m: float
+    danger: Danger
+
+
+def _chords(sections: Sections) -> Shapes:
+    ends_m = np.stack([sections.points_m[:-1], sections.points_m[1:]], axis=1)
+    return np.asarray(shapely.linestrings(ends_m))
+
+
+def find_strikes(sections: Sections, chart: LocalChart, beam_m: float) -> list[Strike]:
+    own = sections.own_cells
+    chords, reach_m = _chords(sections)[own], beam_m / 2 + sections.sweep_m[own]
+    # The dangers ask, because those that ask are prepared, and a coast has many vertices.
+    which, cell = shapely.STRtree(chords).query(chart.shapes, "dwithin", float(reach_m.max()))
+    shapely.prepare(chart.shapes[np.unique(which)])
+    touched = shapely.dwithin(chart.shapes[which], chords[cell], reach_m[cell])
+    which, cell, along_m = which[touched], cell[touched], sections.along_m[own.start :]
+    strikes = []
+    for index in np.unique(which):
+        struck = np.zeros(len(chords), dtype=bool)
+        struck[cell[which == index]] = True
+        strikes += [
+            Strike(float(along_m[first]), float(along_m[last]), chart.dangers[index])
+            for first, last in runs(struck)
+        ]
+    return strikes
+
+
+def uncharted_cells(sections: Sections, chart: LocalChart, margin_m: float = 0.0) -> Bools:
+    if chart.coverage is None:
+        return np.zeros(sections.cells, dtype=bool)
+    inner = chart.coverage.buffer(-margin_m)
+    shapely.prepare(inner)
+    outside: Bools = ~shapely.covers(inner, _chords(sections))
+    return outside
+
+
+def _struck_cells(sections: Sections, strikes: list[Strike]) -> Bools:
+    struck = np.zeros(sections.cells, dtype=bool)
+    for strike in strikes:
+        struck[slice(*np.searchsorted(sections.along_m, [strike.start_m, strike.end_m]))] = True
+    return struck
+
+
+def gaps_without_marks(sections: Sections, chart: LocalChart, strikes: list[Strike]) -> list[Gap]:
+    causes: dict[Cause, Bools] = {
+        "danger": _struck_cells(sections, strikes),
+        "uncharted": uncharted_cells(sections, chart),
+    }
+    everywhere = np.ones(sections.cells, dtype=bool)
+    rest = ~causes["danger"] & ~causes["uncharted"]
+    return list(_gaps(sections, everywhere, causes | {"no-marks": rest}, rest, apart_m=0.0))
+
+
+def gaps_in_lane(
+    reach: Reach, chart: LocalChart, strikes: list[Strike], covered: Bools, beam_m: float
+) -> list[Gap]:
+    sections, water, sight = reach.sections, reach.water, reach.sight
+    # About what a good pair of marks needs between the track and the edge.
+    needed_m = reach.settings.sigmas * reach.sensors.range_sigma_m + LEAST_ROOM_M
+    edge_m = np.minimum(*(water.edges[side].offset_m for side in SIDES))
+    cramped = (edge_m < needed_m) | ~water.safe
+    clearance_m = needed_m + beam_m / 2 + sections.sweep_m[1:]
+    by_danger = np.zeros(sections.cells, dtype=bool)
+    by_danger[cramped] = [
+        bool(shapely.dwithin(chart.shapes, chord, near_m + 1).any())
+        for chord, near_m in zip(_chords(sections)[cramped], clearance_m[cramped], strict=True)
+    ]
+    unseen = sight.usable.sum(axis=1) == 0
+    causes: dict[Cause, Bools] = {
+        "danger": _struck_cells(sections, strikes),
+        "uncharted": cramped & uncharted_cells(sections, chart, needed_m + beam_m / 2),
+        "not-feasible": ~(sections.feasible[:-1] & sections.feasible[1:]),
+        "close-danger": by_danger,
+        "corridor": cramped,
+        "no-marks": ~sight.in_range,
+        "hidden-marks": unseen,
+    }
+    sound = ~cramped & ~causes["not-feasible"]
+    return list(_gaps(sections, ~covered, causes, sound, _APART_M))
+
+
+def _gaps(
+    sections: Sections, bare: Bools, causes: dict[Cause, Bools], sound: Bools, apart_m: float
+) -> Iterator[Gap]:
+    """`causes` is in order of gravity. In `sound` cells only the marks are at fault."""
+    along_m, own = sections.along_m, np.zeros(sections.cells, dtype=bool)
+    own[sections.own_cells] = True
+    apart = np.zeros(sections.cells, dtype=bool)
+    for first, last in runs(bare & own & sound):
+        apart[first:last] = along_m[last] - along_m[first] > apart_m
+    for first, last in sorted([*runs(apart), *runs(bare & own & ~apart)]):
+        # What ends a lane may lie just past the end of the reach.
+        part = slice(first, last) if apart[first] else slice(first - 1, last + 1)
+        found = (
+            cause
+            for cause, cells in causes.items()
+            if (cells[part].mean() > 0.5 if cause.endswith("marks") else cells[part].any())
+        )
+        yield Gap(float(along_m[first]), float(along_m[last]), next(found, "poor-marks"))

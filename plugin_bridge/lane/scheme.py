@@ -1,0 +1,131 @@
+"""A designed lane, as plain values. Distances along are those of the planned track."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.geo.position import Position
+from plugin_bridge.isolines.quantity import Isoline
+from plugin_bridge.isolines.trace import Curve
+from plugin_bridge.lane.settings import LaneSettings
+from plugin_bridge.model.findings import Finding
+from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.track import Track
+
+Side = Literal["port", "starboard"]
+SIDES: tuple[Side, Side] = ("port", "starboard")
+SIGN: Mapping[Side, float] = {"port": -1.0, "starboard": 1.0}
+
+# In order of gravity.
+Cause = Literal[
+    "danger", "uncharted", "not-feasible", "corridor", "close-danger", "no-marks", "hidden-marks",
+    "poor-marks",
+]  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """One reading, of midships, to keep above or below one number."""
+
+    side: Side
+    isoline: Isoline
+    keep: Literal["above", "below"]
+    curve: Curve
+    along_m: Floats
+    offset_m: Floats
+    """How far out from the track it lies at each of `along_m`."""
+    sigma_m: float
+    """The reading's error in metres, biases counted, where it is largest."""
+    gate: tuple[Position, float]
+    """It comes into force at the line from this point of the track on this bearing."""
+
+    @property
+    def start_m(self) -> float:
+        return float(self.along_m[0])
+
+    @property
+    def end_m(self) -> float:
+        return float(self.along_m[-1])
+
+    @property
+    def outward(self) -> float:
+        """+1 if the reading grows towards the danger, and −1 if it falls."""
+        return 1.0 if self.keep == "below" else -1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Leading:
+    """One reading that stays the same while she follows the track."""
+
+    isoline: Isoline
+    curve: Curve
+    start_m: float
+    end_m: float
+    off_track_m: float
+    """The most by which it parts from the track."""
+    sigma_m: float
+    rate_rad_s: float
+    """The mean rate of turn that holds it at the planned speed."""
+    turning: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Cue:
+    """The reading at which to put the wheel over."""
+
+    waypoint: int
+    along_m: float
+    isoline: Isoline
+    rising: bool
+    error_95_m: float
+    """Along the leg, for a ship on the track."""
+    lead_m: float
+    """The reading runs steadily towards its value for this distance before the point."""
+
+
+@dataclass(frozen=True, slots=True)
+class Acquisition:
+    """A mark is to be tracked from `start_m` to `end_m`."""
+
+    mark: Mark
+    start_m: float
+    end_m: float
+
+
+@dataclass(frozen=True, slots=True)
+class Gap:
+    """A stretch with no lane."""
+
+    start_m: float
+    end_m: float
+    cause: Cause
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A polygon of the lane: the water in which midships may be."""
+
+    outline: Curve
+    holes: tuple[Curve, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """Limits, gaps, leading lines and acquisitions are in order along the track."""
+
+    track: Track
+    settings: LaneSettings
+    dangers_known: bool
+    """False: only the corridor is guaranteed."""
+    limits: Mapping[Side, tuple[Limit, ...]]
+    patches: tuple[Patch, ...]
+    gaps: tuple[Gap, ...]
+    leading: tuple[Leading, ...]
+    cues: Mapping[int, Cue]
+    turns_m: tuple[float, ...]
+    """Where each turn begins, with a cue or without, feasible or not."""
+    acquisitions: tuple[Acquisition, ...]
+    letters: Mapping[str, str]
+    """A short name for each mark in use, by its own name."""
+    findings: tuple[Finding, ...]

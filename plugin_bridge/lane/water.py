@@ -1,0 +1,195 @@
+"""Safe water for midships, and where each cell of a reach meets its edge.
+
+Safe water is the legs' corridor, within the charted area, less the dangers; for midships it is
+half the beam narrower. Its whole boundary is kept as a cloud of points, so that a rock between two
+sections counts like any other. Water behind a danger, as seen from the track, is given up. Round
+the outside of a turn the corridor is measured from the track as well, which cuts the corner.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from plugin_bridge.geo.angles import signed
+from plugin_bridge.geo.arrays import Bools, Floats, Ints
+from plugin_bridge.geo.position import Position
+from plugin_bridge.isolines.field import lengths
+from plugin_bridge.lane.chart import LocalChart
+from plugin_bridge.lane.scheme import SIDES, SIGN, Side
+from plugin_bridge.lane.sections import Sections, cross
+from plugin_bridge.model.route import Route
+
+# For chords in place of curves, and the plane in place of the ellipsoid.
+_DRAWING_ERROR_M = 0.6
+_CLOUD_SPACING_M = 10.0
+# A buffer's round corner is a polygon inside its circle; this puts it outside.
+_CORNER_STEPS = 6
+_ROUND = 1.0 / math.cos(math.pi / 4 / _CORNER_STEPS * 1.5)
+# The corridor is carried on past a reach's ends, so that those are not taken for its edge.
+_RUN_ON_M = 2000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """The edge of safe water on one side, with her swept width allowed for."""
+
+    points_m: Floats
+    """Points on it, in order of cell."""
+    starts: Ints
+    """The index in `points_m` of each cell's first point, and one past the last."""
+    offset_m: Floats
+    """For each cell, the offset of its innermost point."""
+    foot_m: Floats
+    ray: Floats
+    """That point is `foot_m + offset_m·ray`, with its foot on the track."""
+
+    def within(self, first: int, last: int) -> Floats:
+        """The points of cells `first` up to `last`."""
+        return self.points_m[self.starts[max(first, 0)] : self.starts[min(last, len(self.ray))]]
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    edges: Mapping[Side, Edge]
+    boundary_m: Floats
+    """Points all round safe water, in order from west to east."""
+    safe: Bools
+    """For each cell: the track is in safe water."""
+
+    def boundary_near(self, low_m: Floats, high_m: Floats) -> Floats:
+        """The boundary's points in the box with these corners."""
+        first, last = np.searchsorted(self.boundary_m[:, 0], [low_m[0], high_m[0]])
+        strip_m = self.boundary_m[first:last]
+        near_m: Floats = strip_m[(strip_m[:, 1] > low_m[1]) & (strip_m[:, 1] < high_m[1])]
+        return near_m
+
+
+def safe_water(
+    route: Route,
+    sections: Sections,
+    limits_m: Mapping[Side, Floats],
+    chart: LocalChart,
+    beam_m: float,
+) -> Water:
+    half_beam_m = beam_m / 2 + _DRAWING_ERROR_M
+    corridor = _corridor(route, sections, limits_m)
+    charted = corridor if chart.coverage is None else corridor.intersection(chart.coverage)
+    shapely.prepare(charted)
+    near = chart.shapes[shapely.intersects(charted, chart.shapes)]
+    dangers = shapely.buffer(
+        shapely.intersection(near, charted), half_beam_m * _ROUND, quad_segs=_CORNER_STEPS
+    )
+    water = charted.buffer(-half_beam_m, quad_segs=16).difference(shapely.union_all(dangers))
+    rings = shapely.get_rings(shapely.get_parts(water))
+    boundary_m = shapely.get_coordinates(shapely.segmentize(rings, _CLOUD_SPACING_M))
+    boundary_m = np.asfortranarray(boundary_m[np.argsort(boundary_m[:, 0])])
+    cloud = shapely.STRtree(np.asarray(shapely.points(boundary_m)))
+    edges = {side: _edge(sections, side, boundary_m, cloud, half_beam_m) for side in SIDES}
+    shapely.prepare(water)
+    afloat = shapely.contains_xy(water, *sections.points_m.T)
+    clear = (edges["port"].offset_m > 0) & (edges["starboard"].offset_m > 0)
+    return Water(edges, boundary_m, afloat[:-1] & afloat[1:] & clear)
+
+
+def _corridor(route: Route, sections: Sections, limits_m: Mapping[Side, Floats]) -> BaseGeometry:
+    """Each leg's strip, and the sector that joins two strips outside a bend."""
+    plane, parts = sections.plane, []
+    before: tuple[int, float] | None = None
+    first, last = int(sections.leg[0]), int(sections.leg[-1])
+    # A turn reaches into the legs on both sides of it.
+    for leg in range(max(first - 1, 1), min(last + 2, len(route.waypoints))):
+        if (line_m := _leg_line(route, sections, leg)) is None:
+            continue
+        ahead = np.gradient(line_m, axis=0)
+        normals = ahead[:, ::-1] * [1.0, -1.0] / lengths(ahead)[:, None]
+        port_m, starboard_m = (line_m + normals * SIGN[s] * limits_m[s][leg] for s in SIDES)
+        parts.append(shapely.Polygon(np.vstack([port_m, starboard_m[::-1]])))
+        if before is not None:
+            change_rad = signed(math.atan2(*ahead[0]) - before[1])
+            outside: Side = "port" if change_rad > 0 else "starboard"
+            radius_m = min(limits_m[outside][before[0]], limits_m[outside][leg])
+            rad = before[1] + SIGN[outside] * math.pi / 2 + change_rad * np.linspace(0, 1, 33)
+            corner_m = np.array(plane.xy(route.waypoints[leg - 1].position))
+            arc_m = corner_m + radius_m * np.column_stack([np.sin(rad), np.cos(rad)])
+            parts.append(shapely.Polygon([corner_m, *arc_m]))
+        before = leg, math.atan2(*ahead[-1])
+    # Parts that only touch would leave cracks between them.
+    closed = shapely.buffer(shapely.make_valid(parts), 0.05, join_style="mitre")
+    return shapely.union_all(closed)
+
+
+def _leg_line(route: Route, sections: Sections, leg: int) -> Floats | None:
+    """The part of a leg that lies by the reach, run on past the route's ends."""
+    sailing = route.sailing(leg)
+    if sailing.length_m < 0.1:
+        return None
+    start_m = (
+        -_RUN_ON_M
+        if sailing.start == route.waypoints[0].position and leg <= sections.leg[0]
+        else 0.0
+    )
+    ends_route = sailing.end == route.waypoints[-1].position and leg >= sections.leg[-1]
+    end_m = sailing.length_m + (_RUN_ON_M if ends_route else 0.0)
+    reach_m = float(sections.along_m[-1] - sections.along_m[0]) + _RUN_ON_M
+    if sailing.length_m > reach_m:
+        middle_m = _abeam_m(route, sections, leg, sections.plane.origin)
+        start_m, end_m = max(start_m, middle_m - reach_m), min(end_m, middle_m + reach_m)
+    if end_m <= start_m:
+        return None
+    along_m = np.linspace(start_m, end_m, math.ceil((end_m - start_m) / 500.0) + 1)
+    return sections.plane.project(*sailing.points(along_m))
+
+
+def _abeam_m(route: Route, sections: Sections, leg: int, position: Position) -> float:
+    sailing = route.sailing(leg)
+    if leg == sections.leg[0] == sections.leg[-1]:
+        return sailing.along_and_across(position)[0]
+    return sailing.length_m if leg <= sections.leg[0] else 0.0
+
+
+def _edge(
+    sections: Sections, side: Side, boundary_m: Floats, cloud: shapely.STRtree, half_beam_m: float
+) -> Edge:
+    near_m, rays, corridor_m = sections.points_m, sections.rays[side], sections.corridor_m[side]
+    cells = np.arange(sections.cells)
+    outermost_m = np.minimum(corridor_m[:-1], corridor_m[1:]) - half_beam_m
+    # Stopping just short of the corridor's own edge leaves out its many points.
+    out_m = np.maximum(outermost_m - 0.1, 0.1)[:, None]
+    corners = [
+        near_m[:-1],
+        near_m[1:],
+        near_m[1:] + rays[1:] * out_m,
+        near_m[:-1] + rays[:-1] * out_m,
+    ]
+    quads = shapely.convex_hull(shapely.linestrings(np.stack(corners, axis=1)))
+    cell, found = cloud.query(quads, "intersects")
+    share, offset_m = _in_cell(near_m, rays, cell, boundary_m[found])
+
+    cell = np.concatenate([cell, cells, cells, cells])
+    share = np.concatenate([share, np.repeat([0.5, 0.0, 1.0], len(cells))])[:, None]
+    offset_m = np.concatenate([offset_m, np.tile(outermost_m, 3)])
+    offset_m -= np.maximum(sections.sweep_m[cell], sections.sweep_m[cell + 1])
+    foot_m = near_m[cell] + share * (near_m[cell + 1] - near_m[cell])
+    ray = rays[cell] + share * (rays[cell + 1] - rays[cell])
+    order = np.lexsort((offset_m, cell))
+    starts = np.searchsorted(cell[order], np.arange(len(cells) + 1))
+    inner = order[starts[:-1]]
+    points_m = (foot_m + ray * offset_m[:, None])[order]
+    return Edge(points_m, starts, offset_m[inner], foot_m[inner], ray[inner])
+
+
+def _in_cell(near_m: Floats, rays: Floats, cell: Ints, points_m: Floats) -> tuple[Floats, Floats]:
+    """How far through its cell each point lies, and its offset."""
+    from_m, step_m = points_m - near_m[cell], near_m[cell + 1] - near_m[cell]
+    first, swing = rays[cell], rays[cell + 1] - rays[cell]
+    behind = np.sign(cross(first, step_m))
+    share, stride = np.full((len(cell), 1), 0.5), 0.25
+    for _ in range(11):
+        past = cross(first + share * swing, from_m - share * step_m) * behind
+        share = share + stride * np.sign(past)[:, None]
+        stride /= 2
+    return share[:, 0], lengths(from_m - share * step_m) / lengths(first + share * swing)
