@@ -6,6 +6,7 @@ angle, until she passes the wheel-over line for that angle too.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from plugin_bridge.turning.manoeuvre import Manoeuvre
 _NOW_S = 5.0
 _LEAST_GRACE_S = 10.0
 _REACTION_S = 3.0
+_YAW_RAD = math.radians(1.0)
 # More than yawing, and more rudder than steering takes.
 _SWING_RAD = math.radians(1.5)
 _RUDDER_RAD = math.radians(4.0)
@@ -48,13 +50,13 @@ class TurnInHand:
     ) -> None:
         self.corner, self.turn = corner, countdown.turn
         self.now = self.missed = self.done = False
-        self.begun = False
+        self._begun = False
         self._side = math.copysign(1.0, corner.change_rad)
         self._since_s = time_s
-        self._unseen_s = _time_to_show_s(self.turn)
+        self._unseen_s = _time_to_show_s(self.turn, by_compass=way.heading_rad is not None)
         self._left_rad = still_to_turn_rad(corner, way.course_rad)
         swung_rad = max(abs(self.turn.change_rad) - self._left_rad, 0.0)
-        self._first_rad = self._side * keeper.turned_rad - swung_rad
+        self._first_rad = self._side * keeper.mean_turned_rad - swung_rad
         self._missed_at_rad = 0.0
         # It is no use to call the moment to a ship found long past it, or well round already.
         self._calls = (
@@ -69,14 +71,14 @@ class TurnInHand:
         turning = swinging(self.turn, keeper) and swung_rad >= min(_SWING_RAD, change_rad / 4)
         # A rudder that is over and does not turn her is no comfort for long.
         helm_over = self._helm_is_over(way) and watched_s < 3 * self._unseen_s + _LEAST_GRACE_S
-        self.begun |= turning or helm_over
+        self._begun |= helm_over or (turning and swung_rad >= min(2 * _SWING_RAD, change_rad / 3))
         if self.missed:
             gained_rad = swung_rad - self._missed_at_rad
             self.missed = not (turning and gained_rad >= min(3 * _SWING_RAD, change_rad / 3))
             self._missed_at_rad = min(self._missed_at_rad, swung_rad)
         elif not (turning or helm_over) and watched_s >= _NOW_S and self._too_late(own, way):
             self.missed, self._missed_at_rad, self._calls = True, swung_rad, False
-        self.now = self._calls and (watched_s < _NOW_S or not self.begun)
+        self.now = self._calls and (watched_s < _NOW_S or not self._begun)
         # Once she is nearly round and steady, keeping the leg is no longer the turn's business.
         near_rad = _ON_COURSE_RAD / 2 if turning else max(_ON_COURSE_RAD, change_rad / 5)
         self.done = self._left_rad <= near_rad and not (self.now and watched_s < _NOW_S)
@@ -141,8 +143,12 @@ def well_round(turn: Manoeuvre, left_rad: float) -> bool:
     return abs(turn.change_rad) - left_rad >= max(abs(turn.change_rad) / 3, math.radians(5.0))
 
 
-def _time_to_show_s(turn: Manoeuvre) -> float:
-    """How long the turn takes to show on the compass, even under half its rudder."""
-    path = turn.path(16, 2)
-    swung_rad = np.abs(path.heading_rad - path.heading_rad[0])
-    return float(np.interp(min(2 * _SWING_RAD, swung_rad[-1] / 2), swung_rad, path.time_s))
+def _time_to_show_s(turn: Manoeuvre, *, by_compass: bool) -> float:
+    """How long the turn takes to stand out from yawing, even under half its rudder."""
+    neutral_rad = turn.model.neutral_rudder_rad
+    gentle = replace(turn, rudder_rad=(turn.rudder_rad + neutral_rad) / 2, rudder_s=math.inf)
+    path = gentle.path_at(np.linspace(0.0, 2 * turn.duration_s, 41)[1:].tolist())
+    swung_rad = path.heading_rad if by_compass else path.course_rad
+    swung_rad = np.maximum.accumulate((swung_rad - swung_rad[0]) * np.sign(turn.change_rad))
+    shown_rad = min(_SWING_RAD + _YAW_RAD, abs(turn.change_rad) / 2)
+    return float(np.interp(shown_rad, swung_rad, path.time_s))

@@ -48,7 +48,7 @@ def wheel_over(
     line = Line(*plane.unproject([point_m - along_m, point_m + along_m]))
     yield Feature("wheel-over-line", line, _LINE, properties=properties)
     label = f"{order_text(turn, corner.helm)}\n{_to_go_text(count.to_go_m, way, units)}"
-    yield Feature("next-wheel-over", plane.position(*point_m), _POINT, label, properties)
+    yield Feature("wheel-over-next", plane.position(*point_m), _POINT, label, properties)
 
 
 def predictor(prediction: Prediction, ship: Ship) -> Iterator[Feature]:

@@ -37,7 +37,7 @@ class TurnWatch:
         self._turns = [
             (turn, turn.corner) for turn in plan.turns if turn.corner and not turn.slight
         ]
-        self._keeper = WayKeeper()
+        self._keeper = WayKeeper(ship)
         self._next: int | None = None
         self._furthest_m = -math.inf
         self._live: LiveTurn | None = None

@@ -7,19 +7,22 @@ from plugin_bridge.geo.angles import direction_and_size, east_north, signed
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
 from plugin_bridge.model.own_ship import OwnShip
+from plugin_bridge.model.ship import Ship
 from plugin_bridge.turning.approach import Way
 
 # She is stopped below the first, and under way again above the second.
 _STOPPED_MS, _UNDER_WAY_MS = 0.7 * KNOT_MS, 1.0 * KNOT_MS
 _SPEED_S, _COURSE_S, _HELD_COURSE_S = 5.0, 1.0, 20.0
-# Her swing is judged over about one period of yawing in a seaway.
-_SWING_S = 12.0
+# Her swing is judged over at least a period of yawing, and longer if she is slow to turn.
+_SWING_LENGTHS, _LEAST_SWING_S, _MOST_SWING_S = 0.75, 12.0, 40.0
 _RATE_S = 4.0
 _GAP_S = 30.0
 
 
 class WayKeeper:
-    def __init__(self) -> None:
+    def __init__(self, ship: Ship) -> None:
+        swing_s = _SWING_LENGTHS * ship.length_m / ship.speed_ms
+        self._swing_s = min(max(swing_s, _LEAST_SWING_S), _MOST_SWING_S)
         self.held_course_rad = 0.0
         """The course that she has been making, which the start of a turn hardly moves."""
         self._way: Way | None = None
@@ -69,9 +72,14 @@ class WayKeeper:
         return self._turned[-1][1]
 
     @property
+    def mean_turned_rad(self) -> float:
+        """`turned_rad` of late, with the yawing taken out."""
+        return sum(turned_rad for _, turned_rad in self._turned) / len(self._turned)
+
+    @property
     def swing_rad_s(self) -> float:
         """Her rate of turn with the yawing taken out."""
-        return self._mean_rate_rad_s(_SWING_S)
+        return self._mean_rate_rad_s(self._swing_s)
 
     def _note_swing(
         self, time_s: float, last: Way, heading_rad: float | None, course_rad: float
@@ -82,7 +90,7 @@ class WayKeeper:
         else:
             step_rad = signed(heading_rad - last.heading_rad)
         self._turned.append((time_s, self.turned_rad + step_rad))
-        while self._turned[1][0] <= time_s - _SWING_S:
+        while self._turned[1][0] <= time_s - self._swing_s:
             self._turned.popleft()
 
     def _mean_rate_rad_s(self, span_s: float) -> float:
