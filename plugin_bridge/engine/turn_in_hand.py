@@ -108,35 +108,43 @@ class TurnInHand:
     def _position_sigma_m(self, own: OwnShip) -> float:
         return own.covariance.sigma_m(self.corner.course_rad + self.corner.change_rad + math.pi / 2)
 
-    def prediction(self, own: OwnShip, way: Way) -> tuple[Prediction, float | None] | None:
-        """The rest of the turn, and the rudder that it assumes if that is not the one she has."""
-        turn, rudder_rad, assumed = self.turn, self.turn.rudder_rad, True
-        push_rad = 0.0
-        if way.rudder_rad is not None:
-            push_rad = self._side * (way.rudder_rad - turn.model.neutral_rudder_rad)
-        if way.rudder_rad is not None and push_rad > abs(turn.rudder_rad) / 4:
-            rudder_rad, assumed = way.rudder_rad, False
-        elif way.rudder_rad is not None and -push_rad > abs(turn.rudder_rad):
-            rudder_rad = -way.rudder_rad
-        elif way.rudder_rad is None and self._side * way.rate_rad_s > 0.0:
-            # With no rudder indicator, only a rate above the planned one tells of another rudder.
-            holding_rad = abs(turn.model.rudder_for_rate_rad(way.rate_rad_s))
-            if self._side * way.rate_rad_s > 1.2 * abs(turn.counter.rate_rad_s):
-                most_rad = turn.model.ship.max_rudder_rad
-                rudder_rad = self._side * min(max(holding_rad, abs(rudder_rad)), most_rad)
-        usual = Uncertainty()
+    def prediction(self, own: OwnShip, way: Way, keeper: WayKeeper) -> Prediction | None:
+        rudder_rad, usual = self._rudder_rad(way, keeper), Uncertainty()
         sigma = Uncertainty(
+            # She is where she is: only the moment of meeting her is still to come.
             start_s=0.5,
             current_ms=usual.current_ms if way.current.sigma_ms is None else way.current.sigma_ms,
             position_m=self._position_sigma_m(own),
         )
-        found = predict(
-            self.corner, turn.model.ship, own.position, way,
-            approach_speed_ms=turn.model.speed_ms, rudder_rad=rudder_rad, sigma=sigma,
-        )  # fmt: skip
-        if found is None:
-            return None
-        return found, rudder_rad if assumed and found.turn.rudder_s > 1.0 else None
+        return predict(self.corner, self.turn, own.position, way, rudder_rad, sigma)
+
+    def _rudder_rad(self, way: Way, keeper: WayKeeper) -> float:
+        """The rudder that she is turning under; the ordered one where nothing says otherwise."""
+        turn, side = self.turn, self._side
+        if way.rudder_rad is None:
+            return self._rudder_by_swing_rad(keeper)
+        push_rad = side * (way.rudder_rad - turn.model.neutral_rudder_rad)
+        if push_rad > abs(turn.rudder_rad) / 4:
+            return way.rudder_rad
+        # More counter-rudder than was planned will stop her sooner.
+        return -way.rudder_rad if -push_rad > abs(turn.rudder_rad) else turn.rudder_rad
+
+    def _rudder_by_swing_rad(self, keeper: WayKeeper) -> float:
+        """With no rudder indicator: her swing, against the planned one as far round."""
+        turn, model = self.turn, self.turn.model
+        swung_rad = self._side * keeper.turned_rad - self._first_rad
+        path = turn.path(12, 1)
+        planned_rad = self._side * (path.heading_rad - path.heading_rad[0])
+        if not 3 * _SWING_RAD < swung_rad < planned_rad[-1] or not swinging(turn, keeper):
+            return turn.rudder_rad
+        at_s = min(float(np.interp(swung_rad, planned_rad, path.time_s)), turn.rudder_s)
+        then_rad, now_rad = np.interp([at_s - keeper.span_s, at_s], path.time_s, planned_rad)
+        faster = abs(keeper.swing_rad_s) * keeper.span_s / float(now_rad - then_rad)
+        # She is meant to be slowing once she has been met.
+        if abs(faster - 1) < 0.1 or (faster < 1 and at_s == turn.rudder_s):
+            return turn.rudder_rad
+        rudder_rad = model.rudder_for_rate_rad(faster * model.steady_rate_rad_s(turn.rudder_rad))
+        return min(max(rudder_rad, -model.ship.max_rudder_rad), model.ship.max_rudder_rad)
 
 
 def well_round(turn: Manoeuvre, left_rad: float) -> bool:

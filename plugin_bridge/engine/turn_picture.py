@@ -78,7 +78,8 @@ def predictor(prediction: Prediction, ship: Ship) -> Iterator[Feature]:
         "error_95_m": round(prediction.band.end_m, 1),
     }
     end = plane.position(path.east_m[-1], path.north_m[-1])
-    yield Feature("predicted-end", end, _END, f"Ends {_off_text(prediction)}", properties)
+    label = f"Ends {_off_text(prediction)}, ±{math.ceil(prediction.band.end_m)} m"
+    yield Feature("predicted-end", end, _END, label, properties)
 
 
 def no_wheel_over(why: str, level: Level = "unknown") -> Readout:
@@ -129,15 +130,16 @@ def not_feasible_readout(
     return Readout("wheel-over", f"Wheel-over, {where}", "Not feasible", detail, "danger")
 
 
-def prediction_readout(prediction: Prediction, assumed_rad: float | None, own: OwnShip) -> Readout:
+def prediction_readout(prediction: Prediction, own: OwnShip) -> Readout:
     turn, error_m = prediction.turn, prediction.band.end_m
     if turn.rudder_s <= 1.0:
         helm = f"Meet her now, steady on {direction_text(turn.end.heading_rad)}"
     else:
-        rudder = "this rudder" if assumed_rad is None else rudder_text(assumed_rad)
-        helm = f"With {rudder}, {finish_text(turn) or order_text(turn).lower()}"
+        helm = (
+            f"With {rudder_text(turn.rudder_rad)}, {finish_text(turn) or order_text(turn).lower()}"
+        )
     wide = abs(prediction.starboard_m) > max(error_m, turn.model.ship.beam_m)
-    detail = f"{helm}. ±{math.ceil(error_m)} m by {own.source}"
+    detail = f"±{math.ceil(error_m)} m. {helm}. Position by {own.source}"
     level: Level = "caution" if wide else "normal"
     return Readout("turn", "Turn ends", _off_text(prediction), detail, level)
 

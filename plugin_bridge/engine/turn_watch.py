@@ -48,7 +48,7 @@ class TurnWatch:
         self._countdown: Countdown | None = None
         self._to_go_m: float | None = None
         self._units = Units()
-        self._predicted: list[tuple[Prediction, float | None] | None] = []
+        self._predicted: list[Prediction | None] = []
 
     def assess(self, situation: Situation) -> Sequence[Condition]:
         own, progress, time_s = situation.own, situation.progress, situation.time_s
@@ -199,16 +199,16 @@ class TurnWatch:
             conditions.append(Condition("wheel-over-soon", text))
         return conditions
 
-    def _prediction(self) -> tuple[Prediction, float | None] | None:
+    def _prediction(self) -> Prediction | None:
         """Worked out when first asked for, since a replay never asks."""
         if not self._predicted and self._in_hand and self._own and self._way:
-            self._predicted.append(self._in_hand.prediction(self._own, self._way))
+            self._predicted.append(self._in_hand.prediction(self._own, self._way, self._keeper))
         return self._predicted[0] if self._predicted else None
 
     def features(self) -> Sequence[Feature]:
         features: list[Feature] = []
         if predicted := self._prediction():
-            features += turn_picture.predictor(predicted[0], self._ship)
+            features += turn_picture.predictor(predicted, self._ship)
         if self._countdown and self._live and self._following:
             features += turn_picture.wheel_over(
                 self._live.corner, self._countdown, self._way, self._units
@@ -218,7 +218,7 @@ class TurnWatch:
     def readouts(self) -> Sequence[Readout]:
         readouts = [self._wheel_over_readout()]
         if self._own and (predicted := self._prediction()):
-            readouts.append(turn_picture.prediction_readout(*predicted, self._own))
+            readouts.append(turn_picture.prediction_readout(predicted, self._own))
         return readouts
 
     def _wheel_over_readout(self) -> Readout:

@@ -22,7 +22,8 @@ _GAP_S = 30.0
 class WayKeeper:
     def __init__(self, ship: Ship) -> None:
         swing_s = _SWING_LENGTHS * ship.length_m / ship.speed_ms
-        self._swing_s = min(max(swing_s, _LEAST_SWING_S), _MOST_SWING_S)
+        self.span_s = min(max(swing_s, _LEAST_SWING_S), _MOST_SWING_S)
+        """The time over which her swing is judged."""
         self.held_course_rad = 0.0
         """The course that she has been making, which the start of a turn hardly moves."""
         self._way: Way | None = None
@@ -79,7 +80,7 @@ class WayKeeper:
     @property
     def swing_rad_s(self) -> float:
         """Her rate of turn with the yawing taken out."""
-        return self._mean_rate_rad_s(self._swing_s)
+        return self._mean_rate_rad_s(self.span_s)
 
     def _note_swing(
         self, time_s: float, last: Way, heading_rad: float | None, course_rad: float
@@ -90,7 +91,7 @@ class WayKeeper:
         else:
             step_rad = signed(heading_rad - last.heading_rad)
         self._turned.append((time_s, self.turned_rad + step_rad))
-        while self._turned[1][0] <= time_s - self._swing_s:
+        while self._turned[1][0] <= time_s - self.span_s:
             self._turned.popleft()
 
     def _mean_rate_rad_s(self, span_s: float) -> float:

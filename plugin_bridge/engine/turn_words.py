@@ -23,15 +23,11 @@ def order_text(turn: Manoeuvre, helm: Helm | None = None) -> str:
         return f"Steer {direction_text(turn.end.heading_rad)}"
     side = "Starboard" if turn.change_rad > 0 else "Port"
     rudder_deg = round(math.degrees(turn.rudder_rad) * math.copysign(1, turn.change_rad))
-    steady_rad_s = abs(turn.model.steady_rate_rad_s(turn.rudder_rad))
-    rate = f"{max(1, round(math.degrees(steady_rad_s) * 60))}°/min"
-    if rudder_deg < 1:
-        return f"{side}, {rate}"
-    # A short turn is over before she settles at the rate.
-    settles = abs(turn.counter.rate_rad_s) > 0.8 * steady_rad_s
-    if helm and (helm.by == "rate" or (helm.by == "radius" and settles)):
-        return f"{side} {rudder_deg}, {rate}"
-    return f"{side} {rudder_deg}"
+    if rudder_deg >= 1 and not (helm and helm.holds_rate(turn)):
+        return f"{side} {rudder_deg}"
+    rate_deg_min = math.degrees(abs(turn.model.greatest_rate_rad_s(turn.rudder_rad))) * 60
+    rudder = f" {rudder_deg}" if rudder_deg >= 1 else ""
+    return f"{side}{rudder}, {max(1, round(rate_deg_min))}°/min"
 
 
 def finish_text(turn: Manoeuvre) -> str:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.current import Current
-from plugin_bridge.model.ship import Ship
+from plugin_bridge.model.ship import ResponseTurning
 from plugin_bridge.turning.band import Band, Uncertainty, turn_band
 from plugin_bridge.turning.crab import crab_rad
 from plugin_bridge.turning.dynamics import Motion, dynamics
@@ -81,19 +81,17 @@ def still_to_turn_rad(corner: Corner, course_rad: float) -> float:
 
 def predict(
     corner: Corner,
-    ship: Ship,
+    begun: Manoeuvre,
     position: Position,
     way: Way,
-    *,
-    approach_speed_ms: float,
     rudder_rad: float,
     sigma: Uncertainty,
 ) -> Prediction | None:
-    """She holds this rudder, and is met with counter-rudder on the new course.
-
-    `approach_speed_ms` is the speed that her engine is set for, of which the turn has taken some.
-    """
-    model = dynamics(ship, max(approach_speed_ms, way.water_speed_ms))
+    """She holds this rudder for the rest of `begun`, and is met on the new course."""
+    # Her engine is still set for the speed that she had, of which the turn has taken some.
+    speed_ms = max(begun.model.speed_ms, way.water_speed_ms)
+    slows = isinstance(begun.model.ship.turning, ResponseTurning)
+    model = dynamics(begun.model.ship, speed_ms if slows else way.water_speed_ms)
     change_rad = math.copysign(
         max(still_to_turn_rad(corner, way.course_rad), 1e-3), corner.change_rad
     )
@@ -110,4 +108,5 @@ def predict(
     if turn is None or not turn.duration_s:
         return None
     starboard_m = off_outbound_m(corner, *on_inbound_m(corner, position.moved(*turn.end_m)))
-    return Prediction(position, turn, turn_band(turn, sigma), starboard_m)
+    band = turn_band(turn, sigma, by_rate=corner.helm.holds_rate(begun))
+    return Prediction(position, turn, band, starboard_m)

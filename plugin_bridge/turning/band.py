@@ -29,6 +29,8 @@ from plugin_bridge.turning.manoeuvre import Manoeuvre, Path, solve_turn
 
 # Misses after 30°, 60° and 90° stand about as 0.4 : 0.7 : 1 on simulated and measured tankers.
 _GROWTH = 0.85
+# Enough for one term of an error.
+_ROUGH = 5e-4
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,7 +79,7 @@ def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> 
     swept = np.sin(path.course_rad - turn.course_rad)
     made_good_ms = speed_made_good_ms(turn.course_rad, turn.model.speed_ms, turn.current)
     causes = {
-        "model": _model_m(turn, path),
+        "model": _model_m(turn, path, by_rate),
         "rudder": _rudder_m(turn, path, steps_of, starboard, sigma.rudder_rad),
         "start": sigma.start_s * (made_good_ms or turn.model.speed_ms) * swept,
         "current": sigma.current_ms * _current_s(turn, path, starboard),
@@ -89,7 +91,7 @@ def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> 
     return Band(path, np.sqrt((spread_m**2).sum(axis=0)), at_end_m)
 
 
-def _model_m(turn: Manoeuvre, path: Path) -> Floats:
+def _model_m(turn: Manoeuvre, path: Path, by_rate: bool) -> Floats:
     model, ship = turn.model, turn.model.ship
     linear = ship.turning if isinstance(ship.turning, LinearTurning) else None
     size_rad = abs(turn.rudder_rad - model.neutral_rudder_rad)
@@ -102,6 +104,9 @@ def _model_m(turn: Manoeuvre, path: Path) -> Floats:
     # A real ship's rate goes about as the root of her rudder angle, not in proportion to it.
     beyond = size_rad / min(max(size_rad, least_rad), most_rad)
     stretched_m = radius_m * abs(beyond ** (0.3 if linear else 0.1) - 1.0)
+    if by_rate:
+        # The helmsman's eye on the rate takes out what the model has wrong in a steady turn.
+        wider, stretched_m = math.sqrt(wider), 0.0
     turned_rad = np.abs(path.heading_rad - path.heading_rad[0])
     known_m = model_error(ship) * ship.length_m * wider * (turned_rad / (math.pi / 2)) ** _GROWTH
     across_m: Floats = np.hypot(known_m, stretched_m * (1 - np.cos(turned_rad.clip(max=math.pi))))
@@ -119,7 +124,13 @@ def _rudder_m(
     more_rad = min(sigma_rad, abs(turn.rudder_rad - turn.model.neutral_rudder_rad) / 10)
     rudder_rad = turn.rudder_rad + math.copysign(more_rad, turn.change_rad)
     other = solve_turn(
-        turn.model, turn.course_rad, turn.change_rad, rudder_rad, turn.current, turn.start
+        turn.model,
+        turn.course_rad,
+        turn.change_rad,
+        rudder_rad,
+        turn.current,
+        turn.start,
+        tolerance=_ROUGH,
     )
     moved = other.path(*steps_of) if other else None
     if moved is None or len(moved.time_s) != len(path.time_s):

@@ -105,7 +105,7 @@ def _too_much_rudder(ship: Ship, corner: Corner, rudder_rad: float) -> str:
             f"a radius of {_UNITS.distance(helm.size)} needs {needs} rudder, and {has}. "
             f"A radius of {_up_to_miles(abs(model.steady_radius_m(hard_over_rad)))} would do."
         )
-    most_deg_min = math.floor(math.degrees(abs(model.steady_rate_rad_s(hard_over_rad))) * 60)
+    most_deg_min = math.floor(math.degrees(abs(model.greatest_rate_rad_s(hard_over_rad))) * 60)
     speed_kn = _faster_kn(model.speed_ms, lambda speed: bool(corner.solve(ship, speed_ms=speed)))
     return (
         f"{math.degrees(helm.size) * 60:.0f}°/min needs {needs} rudder, and {has}. "

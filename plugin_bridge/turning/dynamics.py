@@ -50,6 +50,10 @@ class Dynamics(ABC):
         self.ship = ship
         self.speed_ms = speed_ms
 
+    def __reduce__(self) -> tuple[Callable[[Ship, float], "Dynamics"], tuple[Ship, float]]:
+        # A plan is made in one process and watched in another.
+        return dynamics, (self.ship, self.speed_ms)
+
     def start(self, heading_rad: float) -> Motion:
         """Steady on this heading, at the origin."""
         return Motion(0.0, 0.0, heading_rad, 0.0, self.neutral_rudder_rad, self.speed_ms)
@@ -84,6 +88,10 @@ class Dynamics(ABC):
     @abstractmethod
     def steady_rate_rad_s(self, rudder_rad: float) -> float:
         """The rate of turn at which she settles under this rudder."""
+
+    def greatest_rate_rad_s(self, rudder_rad: float) -> float:
+        """The rate that she works up to, before the loss of speed takes some of it off."""
+        return self.steady_rate_rad_s(rudder_rad)
 
     @abstractmethod
     def rudder_for_rate_rad(self, rate_rad_s: float) -> float:
@@ -214,6 +222,16 @@ class _Response(Dynamics):
         drag = model.speed_loss * swing**2
         share = _cubic_root(model.speed_recovery, drag, model.speed_recovery) if drag else 1.0
         return swing * max(share, _LEAST_SPEED_SHARE) / self._length_s
+
+    def greatest_rate_rad_s(self, rudder_rad: float) -> float:
+        motion, steady_rad_s = self.start(0.0), self.steady_rate_rad_s(rudder_rad)
+        stride_s = self.stride_s(motion, rudder_rad)
+        for _ in range(40):
+            later = self._advance(motion, rudder_rad, 0.0, stride_s)
+            if abs(later.rate_rad_s) <= abs(motion.rate_rad_s):
+                break
+            motion = later
+        return max(motion.rate_rad_s, steady_rad_s, key=abs)
 
     def rudder_for_rate_rad(self, rate_rad_s: float) -> float:
         model, yaw = self._model, rate_rad_s * self._length_s

@@ -133,6 +133,8 @@ def solve_turn(
     rudder_rad: float,
     current: Current = SLACK,
     start: Motion | None = None,
+    *,
+    tolerance: float = _TOLERANCE,
 ) -> Manoeuvre | None:
     """The turn with this signed rudder; None if that rudder or the current does not allow it.
 
@@ -155,15 +157,16 @@ def solve_turn(
 
     times_s, motions = [0.0], [start]
 
-    def attempt(rudder_s: float) -> tuple[float, tuple[Motion, float, Motion]]:
+    def attempt(rudder_s: float) -> tuple[float, Motion]:
         last = bisect_right(times_s, rudder_s) - 1
         counter = motions[last]
         if rudder_s > times_s[last]:
             counter = model.step(counter, rudder_rad, rudder_s - times_s[last])
-        counter_rudder_s, end = _meet_her(model, counter, counter_rudder_rad, side)
-        return beyond_rad(end), (counter, counter_rudder_s, end)
+        # Her heading stands still as her swing stops, so the moment need only be rough.
+        _, end = _meet_her(model, counter, counter_rudder_rad, side, math.sqrt(tolerance))
+        return beyond_rad(end), counter
 
-    rudder_s, (short_rad, phases) = 0.0, attempt(0.0)
+    rudder_s, (short_rad, counter) = 0.0, attempt(0.0)
     if short_rad < 0.0 and change_rad:
         while beyond_rad(motions[-1]) < 0.0 or (over_rad := attempt(times_s[-1])[0]) < 0.0:
             if len(motions) > _MOST_STRIDES:
@@ -171,8 +174,8 @@ def solve_turn(
             stride_s = model.stride_s(motions[-1], rudder_rad)
             times_s.append(times_s[-1] + stride_s)
             motions.append(model.step(motions[-1], rudder_rad, stride_s))
-        rudder_s, phases = _root(attempt, times_s[-1], short_rad, over_rad)
-    counter, counter_rudder_s, end = phases
+        rudder_s, counter = _root(attempt, times_s[-1], short_rad, over_rad, tolerance)
+    counter_rudder_s, end = _meet_her(model, counter, counter_rudder_rad, side, tolerance)
     if math.isinf(counter_rudder_s):
         return None
     if speed_made_good_ms(new_course_rad, end.speed_ms, current) is None:
@@ -191,11 +194,12 @@ def _counter_rudder_rad(model: Dynamics, rudder_rad: float, side: float) -> floa
 
 
 def _meet_her(
-    model: Dynamics, motion: Motion, rudder_rad: float, side: float
+    model: Dynamics, motion: Motion, rudder_rad: float, side: float, tolerance: float
 ) -> tuple[float, Motion]:
     """How long this counter-rudder takes to stop her swing, and her motion then."""
     # The step of no length is for the constant-rate model, whose swing stops at once.
-    if side * motion.rate_rad_s <= 0.0 or side * model.step(motion, rudder_rad, 0).rate_rad_s <= 0:
+    swing_rad_s = side * motion.rate_rad_s
+    if swing_rad_s <= 0.0 or side * model.step(motion, rudder_rad, 0.0).rate_rad_s <= 0.0:
         return 0.0, motion
 
     def attempt(dt_s: float) -> tuple[float, Motion]:
@@ -207,14 +211,18 @@ def _meet_her(
         stride_s = model.stride_s(motion, rudder_rad)
         back_rad_s, later = attempt(stride_s)
         if back_rad_s >= 0.0:
-            last_s, end = _root(attempt, stride_s, -side * motion.rate_rad_s, back_rad_s)
+            last_s, end = _root(attempt, stride_s, -side * motion.rate_rad_s, back_rad_s, tolerance)
             return elapsed_s + last_s, end
         motion, elapsed_s = later, elapsed_s + stride_s
     return math.inf, motion
 
 
 def _root(
-    attempt: Callable[[float], tuple[float, _Found]], high: float, at_zero: float, at_high: float
+    attempt: Callable[[float], tuple[float, _Found]],
+    high: float,
+    at_zero: float,
+    at_high: float,
+    tolerance: float,
 ) -> tuple[float, _Found]:
     """Where a rising function is zero between 0 and `high`, and what it found there.
 
@@ -229,7 +237,7 @@ def _root(
             x = (low + high) / 2
         y, found = attempt(x)
         low, high = (x, high) if y < 0.0 else (low, x)
-        if abs(y) <= -at_zero * _TOLERANCE or high - low < span * 1e-7:
+        if abs(y) <= -at_zero * tolerance or high - low < span * 1e-7:
             break
         x0, y0, x1, y1 = x1, y1, x, y
     return x, found

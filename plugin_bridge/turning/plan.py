@@ -41,7 +41,8 @@ class PlannedTurn:
     rudder_rad: float | None = None
     radius_m: float | None = None
     rate_rad_s: float | None = None
-    """Radius and signed rate are those at which she would settle under that rudder."""
+    """The radius at which she would settle under that rudder, and the signed rate that she
+    would work up to."""
     new_heading_rad: float | None = None
     counter_rudder_heading_rad: float | None = None
     error_95_m: float | None = None
@@ -171,7 +172,7 @@ def _uncertainty(corner: Corner, ship: Ship) -> Uncertainty:
 
 def _made(legs: list[SailedLeg], corner: Corner, turn: Manoeuvre) -> tuple[PlannedTurn, Curve]:
     model = turn.model
-    band = turn_band(turn, _uncertainty(corner, model.ship), by_rate=corner.helm.by == "rate")
+    band = turn_band(turn, _uncertainty(corner, model.ship), by_rate=corner.helm.holds_rate(turn))
     start = point_along(legs, corner.along_m - turn.wheel_over_m)
     end = point_along(legs, corner.along_m + turn.pull_out_m)
     curve = lay_curve(corner, turn, band, start, end)
@@ -187,7 +188,7 @@ def _made(legs: list[SailedLeg], corner: Corner, turn: Manoeuvre) -> tuple[Plann
         end=end,
         rudder_rad=turn.rudder_rad,
         radius_m=abs(model.steady_radius_m(turn.rudder_rad)),
-        rate_rad_s=model.steady_rate_rad_s(turn.rudder_rad),
+        rate_rad_s=model.greatest_rate_rad_s(turn.rudder_rad),
         new_heading_rad=compass(turn.end.heading_rad),
         counter_rudder_heading_rad=compass(turn.counter.heading_rad),
         error_95_m=float(curve.half_width_m[-1]),

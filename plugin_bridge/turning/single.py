@@ -50,7 +50,7 @@ def single_turn(
         raise InputError(
             f"that is more than she can do: her {math.degrees(ship.max_rudder_rad):g}° of rudder "
             f"give a radius of {abs(model.steady_radius_m(most_rad)):.0f} m and "
-            f"{math.degrees(abs(model.steady_rate_rad_s(most_rad))) * 60:.0f}°/min",
+            f"{math.degrees(abs(model.greatest_rate_rad_s(most_rad))) * 60:.0f}°/min",
             f"--{helm.by}",
         )
     turn = solve_turn(model, course_rad, change_rad, rudder_rad, current)
@@ -68,7 +68,7 @@ def single_turn(
     return SingleTurn(
         turn,
         helm,
-        turn_band(turn, sigma, by_rate=helm.by == "rate"),
+        turn_band(turn, sigma, by_rate=helm.holds_rate(turn)),
         turn.wheel_over_m if abs(change_rad) < math.pi - 1e-9 else None,
         rudder_error_rad,
         (other.end_m[0] - turn.end_m[0], other.end_m[1] - turn.end_m[1]) if other else None,

@@ -149,6 +149,18 @@ def test_the_predictor_tells_where_the_turn_will_end(check_overlay, ship, late_s
     assert math.degrees(bearing_rad) == pytest.approx(60, abs=2)
 
 
+@SHIPS
+@pytest.mark.parametrize("rudder_deg", [9, 15, 25])
+def test_with_no_rudder_indicator_the_predictor_goes_by_her_swing(ship, rudder_deg):
+    bridge = approach(ship, sensors="no rudder")
+    bridge.run(100)
+    turn = solve_turn(bridge.model, 0.0, radians(60), radians(rudder_deg))
+    off_m = off_leg_m(route_of((0, 9000), (60, 9000)), 2, bridge.position.moved(*turn.end_m))
+    bridge.run(turn.rudder_s * 0.6, rudder_deg)
+    predicted_m = bridge.feature("predicted-end").properties["starboard_m"]
+    assert predicted_m == pytest.approx(off_m, rel=0.15, abs=3)
+
+
 def test_turns_close_together_are_each_called():
     bridge = Bridge(route_of((0, 1000), (40, 420), (0, 3000)), COASTER)
     bridge.until("now")

@@ -1,4 +1,5 @@
 import math
+import pickle
 import re
 from dataclasses import replace
 from math import radians
@@ -87,6 +88,13 @@ def test_a_radius_becomes_the_rudder_that_achieves_it():
     assert turn.wheel_over_m == pytest.approx(926 * math.tan(radians(35)), abs=0.01)
     assert math.degrees(turn.rudder_rad) == pytest.approx(15 * 401.94 / 926, rel=1e-3)
     assert plan_turns(route, generic_ship()).turns[0].radius_m == pytest.approx(926)
+
+
+def test_a_rate_is_the_greatest_that_she_works_up_to():
+    route = route_of((0, 5000), (-120, 5000), rate_rad_s=radians(0.7))
+    (turn,) = plan_turns(route, generic_ship()).turns
+    rates_deg_s = np.degrees(turn.manoeuvre.path(200, 10).rate_rad_s)
+    assert rates_deg_s.min() == pytest.approx(-0.7, rel=0.01)
 
 
 def test_whose_figure_counts():
@@ -219,6 +227,13 @@ def test_planning_outside_the_fitted_range_warns():
     plan = plan_turns(route, ship, rudder_rad=radians(5), speed_ms=2.0)
     assert ids(plan) == ["outside-validity"] * 2
     assert plan.turns[0].feasible
+
+
+@pytest.mark.parametrize("ship", SHIPS.values(), ids=SHIPS)
+def test_a_plan_can_be_sent_to_another_process(ship):
+    plan = plan_turns(route_of((0, 9000), (40, 9000)), ship)
+    sent, kept = (each.turns[0].manoeuvre for each in (pickle.loads(pickle.dumps(plan)), plan))
+    assert (sent.path(5, 2).east_m == kept.path(5, 2).east_m).all()
 
 
 @given(
