@@ -20,7 +20,7 @@ from plugin_bridge.isolines.skeleton import skeleton
 
 # A chart joins vertices by rhumb lines, which part from the plane's chords by L²·tan(lat)/8R:
 # 5 cm for this length at 70° of latitude.
-_LONGEST_CHORD_M = 1000.0
+LONGEST_CHORD_M = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,11 @@ def refined(
         normal = chord[:, ::-1] * [1.0, -1.0] / length_m[:, None]
         # A chord across a hairpin is much shorter than the hairpin is deep.
         sag_m = field.settle(value, middle, normal, 20 * length_m)
-        split = (np.abs(sag_m) > tolerance_m / 2) | (length_m > _LONGEST_CHORD_M)
+        split = (np.abs(sag_m) > tolerance_m / 2) | (length_m > LONGEST_CHORD_M)
         rough = rough[split]
         line = np.insert(line, rough + 1, (middle + normal * sag_m[:, None])[split], axis=0)
         # Halving a chord quarters its sag, so most halves need no second look.
-        again = ((np.abs(sag_m) > 2 * tolerance_m) | (length_m > 2 * _LONGEST_CHORD_M))[split]
+        again = ((np.abs(sag_m) > 2 * tolerance_m) | (length_m > 2 * LONGEST_CHORD_M))[split]
         rough = ((rough + np.arange(len(rough)))[again, None] + [0, 1]).ravel()
     return line
 

@@ -28,11 +28,11 @@ POOL_SIZE = 12
 _FORMS: tuple[tuple[str, tuple[int, ...], float], ...] = (
     ("range", (1,), 0.0),
     ("bearing", (1,), 0.002),
-    ("ellipse", (1, 1), 0.008),
-    ("hyperbola", (1, -1), 0.008),
-    ("angle", (-1, 1), 0.012),
-    *(("multifocal", w, 0.02) for w in ((1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1))),
-    *(("multifocal", w, 0.032) for w in ((1, 1, -1, -1), (1, -1, 1, -1), (1, -1, -1, 1))),
+    ("ellipse", (1, 1), 0.005),
+    ("hyperbola", (1, -1), 0.005),
+    ("angle", (-1, 1), 0.008),
+    *(("multifocal", w, 0.014) for w in ((1, 1, 1), (1, 1, -1), (1, -1, 1), (-1, 1, 1))),
+    *(("multifocal", w, 0.022) for w in ((1, 1, -1, -1), (1, -1, 1, -1), (1, -1, -1, 1))),
 )
 
 
@@ -40,17 +40,22 @@ _FORMS: tuple[tuple[str, tuple[int, ...], float], ...] = (
 class Candidates:
     weights: Singles
     """By reading and candidate."""
+    uses: Singles
+    """By mark and candidate: 1 or 0."""
     intricacy: Singles
 
-    def __getitem__(self, chosen: Bools | Ints) -> "Candidates":
-        return Candidates(self.weights[:, chosen], self.intricacy[chosen])
+    def __len__(self) -> int:
+        return len(self.intricacy)
 
-    @property
-    def uses(self) -> Singles:
-        """By mark and candidate: 1 or 0."""
-        count = len(self.weights) // 2
-        uses: Singles = np.abs(self.weights[:count] + self.weights[count:])
-        return uses
+    def __getitem__(self, chosen: Ints) -> "Candidates":
+        weights, uses = (each.take(chosen, axis=1) for each in (self.weights, self.uses))
+        return Candidates(weights, uses, self.intricacy[chosen])
+
+    def signed(self, plus: Bools, minus: Bools) -> "Candidates":
+        """Some as they are, and then some with their signs turned."""
+        both = self[np.concatenate([np.flatnonzero(plus), np.flatnonzero(minus)])]
+        both.weights[:, np.count_nonzero(plus) :] *= -1
+        return both
 
 
 @cache
@@ -64,7 +69,9 @@ def candidates(marks: int, kinds: tuple[str, ...], largest: int) -> Candidates:
                 columns[-1][np.add(chosen, marks * (kind in ("bearing", "angle")))] = weights
                 intricacy.append(cost)
     matrix = np.array(columns, dtype=np.float32).reshape(len(columns), 2 * marks)
-    return Candidates(np.ascontiguousarray(matrix.T), np.array(intricacy, dtype=np.float32))
+    matrix = np.ascontiguousarray(matrix.T)
+    uses = np.abs(matrix[:marks] + matrix[marks:])
+    return Candidates(matrix, uses, np.array(intricacy, dtype=np.float32))
 
 
 class Pool:
@@ -84,9 +91,9 @@ class Pool:
         """At one point beside each point of the track, less those at the run's middle."""
         range_m, bearing_rad = plane_sights(self._plane, self._marks_m, points_m)
         bearing_rad = self._bearing_rad + signed(bearing_rad - self._bearing_rad)
-        middle = len(points_m) // 2
+        middle = len(self._range_m) // 2
         both = [range_m - self._range_m[middle], bearing_rad - self._bearing_rad[middle]]
-        return np.hstack(both).astype(np.float32)
+        return np.concatenate(both, axis=-1, dtype=np.float32)
 
     def sigmas(self, points_m: Floats, among: Candidates) -> Singles:
         """`Quantity.sigma`, by point and candidate."""

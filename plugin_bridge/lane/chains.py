@@ -13,26 +13,37 @@ import numpy as np
 from plugin_bridge.geo.arrays import Bools
 from plugin_bridge.isolines.field import Field
 from plugin_bridge.lane.candidates import Candidates, Pool, Singles
-from plugin_bridge.lane.joins import CELLS_PER_KNOT, SHORTEST_CELLS, Span, choose_spans
+from plugin_bridge.lane.joins import (
+    CELLS_PER_KNOT,
+    SHORTEST_CELLS,
+    Span,
+    choose_spans,
+    spread_knots,
+)
 from plugin_bridge.lane.limits import Piece, settle_limit
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import Side
-from plugin_bridge.lane.search import Search, possible
+from plugin_bridge.lane.search import Search, Window, shortlist
 from plugin_bridge.lane.sections import runs
+from plugin_bridge.lane.terms import possible
 
 # What it is worth to spare her acquiring one mark, in the search's units.
 _FRESH_MARK = 6.0
 _MOST_TRIES = 12
+_SHORTLIST = 200
 
 
 def choose_chains(reach: Reach, open_cells: Bools) -> dict[Side, list[Piece]]:
     most = reach.settings.most_marks
     untracked = np.zeros_like(reach.sight.usable)
     # One mark is left for the other side; with only two, both sides share them.
-    port = _chain(Search(reach, "port", most if most <= 2 else most - 1, untracked), open_cells, [])
-    breaks = [piece.first for piece in port]
+    search = Search(reach, "port", most if most <= 2 else most - 1, untracked)
+    port = _chain(search, choose_spans(search, open_cells, []))
+    covered, breaks = covered_cells(reach, port), [piece.first for piece in port]
+    length_m = float(np.diff(reach.sections.along_m)[covered].sum())
+    credit_m = max(length_m - reach.settings.piece_m * len(port), 0.0)
     search = Search(reach, "starboard", most, tracked_marks(reach, {"port": port}))
-    starboard = _chain(search, covered_cells(reach, port), breaks)
+    starboard = _chain(search, choose_spans(search, covered, breaks, credit_m))
     both = list(runs(covered_cells(reach, starboard)))
     return {
         "port": [
@@ -61,8 +72,7 @@ def tracked_marks(reach: Reach, chains: Mapping[Side, list[Piece]]) -> Bools:
     return tracked
 
 
-def _chain(search: Search, open_cells: Bools, breaks: list[int]) -> list[Piece]:
-    spans = choose_spans(search, open_cells, breaks)
+def _chain(search: Search, spans: list[Span]) -> list[Piece]:
     pieces: list[Piece] = []
     held = np.zeros(len(search.reach.sight.marks), dtype=bool)
     for index, span in enumerate(spans):
@@ -79,23 +89,30 @@ def _chain(search: Search, open_cells: Bools, breaks: list[int]) -> list[Piece]:
 
 def _fill(search: Search, span: Span, after: Span | None, held: Bools) -> list[Piece]:
     """A span's piece; or if the exact check refuses all, pieces for its halves."""
-    needed = span.marks | held if after is None else span.marks | after.marks
-    pool, among, terms = search.terms(span.first, (after or span).last, needed)
-    ends = [span.last]
+    last = (after or span).last
+    window = Window(search, span.first, last, span.marks | held | (after or span).marks)
+    free = held | search.tracked[span.first] | search.tracked[span.last - 1]
+    fresh = ~free * (1.0 if after is None else 1.0 - 0.5 * after.marks)
+    costs = (_FRESH_MARK * fresh[window.pool.chosen]).astype(np.float32)
+    fixed = sorted({span.first, span.last, last})
+    knots = spread_knots(fixed)
+    among, rough = window.rough_terms(knots)
+    trial = rough.grouped(np.searchsorted(knots, fixed).tolist()).scores()
+    among = shortlist(among, [trial, trial[:1] - costs @ among.uses], _SHORTLIST)
+    terms = window.terms(among)
+    ends = np.array([span.last])
     if after is not None:
         slack = CELLS_PER_KNOT - 1
         earliest = max(span.last - slack, min(span.first + SHORTEST_CELLS, span.last))
-        latest = min(span.last + slack, max(after.last - SHORTEST_CELLS, span.last))
-        ends = list(range(earliest, latest + 1))
-    scores = terms[: ends[-1] - span.first].running(ends[0] - span.first).scores()
-    free = held | search.tracked[span.first] | search.tracked[span.last - 1]
-    fresh = ~free * (1.0 if after is None else 1.0 - 0.5 * after.marks)
-    scores -= (_FRESH_MARK * fresh[pool.chosen]).astype(np.float32) @ among.uses
+        latest = min(span.last + slack, max(last - SHORTEST_CELLS, span.last))
+        ends = np.arange(earliest, latest + 1)
+    parts = terms.grouped(np.unique([0, *(ends - span.first), len(terms)]).tolist())
+    scores = parts[: len(ends)].running().scores() - costs @ among.uses
     at = 0
-    if after is not None and scores.size:
-        rest = terms[ends[0] - span.first :][::-1].running(after.last - ends[-1]).scores()[::-1]
+    if after is not None and len(among):
+        rest = parts[:0:-1].running().scores()[::-1]
         at = int(np.argmax(scores.max(axis=1).astype(float) + rest.max(axis=1)))
-    piece = _first_sound(search, pool, among, scores[at], span.first, ends[at])
+    piece = _first_sound(search, window.pool, among, scores[at], span.first, int(ends[at]))
     if piece is not None:
         return [piece]
     if span.last - span.first < 2 * SHORTEST_CELLS:

@@ -17,12 +17,12 @@ from plugin_bridge.isolines.quantity import Isoline
 from plugin_bridge.lane.candidates import candidates
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import Cue
-from plugin_bridge.lane.steps import display_step
+from plugin_bridge.lane.steps import nearest_step
 
 _APPROACHES_M = (400.0, 100.0)
 _OFF_TRACK_M = 40.0
 # A second mark must cut the error by a factor of 1.8.
-_INTRICACY = 100.0
+_INTRICACY = 160.0
 _FRESH_MARK = 0.15
 _USELESS_M = 200.0
 
@@ -68,8 +68,8 @@ def _cue(
     quantity, sign = pool.quantity(among.weights[:, column], -1)
     sights = quantity.sights(place.lat_deg, place.lon_deg)
     gradient = abs(float(quantity.gradient(*sights) @ ahead[-1]))
-    exact, step = float(quantity.value(*sights)), display_step(quantity, gradient, 25.0)
-    value = step * round(exact / step)
+    exact = float(quantity.value(*sights))
+    value = nearest_step(quantity, exact, gradient, 25.0)
     error = SIGMAS_95 * math.hypot(float(quantity.sigma(sights[0], reach.sensors)), exact - value)
     return Cue(
         waypoint=waypoint,

@@ -9,7 +9,7 @@ from plugin_bridge.geo.angles import signed_deg
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.position import Position
 from plugin_bridge.isolines.field import Field
-from plugin_bridge.isolines.trace import Curve, refined
+from plugin_bridge.isolines.trace import LONGEST_CHORD_M, Curve, refined
 from plugin_bridge.lane.scheme import Limit, Patch
 
 _TOLERANCE_M = 0.15
@@ -19,8 +19,12 @@ _DIGITS = 7
 
 def drawn(field: Field, value: float, points_m: Floats) -> Curve:
     """The isoline through these points of it, with as many vertices as its bends need."""
-    few = shapely.simplify(shapely.linestrings(points_m), _TOLERANCE_M, preserve_topology=False)
-    line_m = refined(field, value, shapely.get_coordinates(few), 2 * _TOLERANCE_M)
+    chords = np.diff(points_m @ np.array([1, 1j]))
+    sag_m = np.abs(np.angle(chords[1:] * chords[:-1].conj())) * np.abs(chords).max() / 8
+    if not len(sag_m) or sag_m.max() > _TOLERANCE_M:
+        points_m = refined(field, value, points_m, 2 * _TOLERANCE_M)
+    few = shapely.simplify(shapely.LineString(points_m), _TOLERANCE_M, preserve_topology=False)
+    line_m = shapely.get_coordinates(shapely.segmentize(few, LONGEST_CHORD_M))
     return Curve(*field.on_ellipsoid(value, line_m))
 
 

@@ -1,8 +1,9 @@
 """Leading isolines: readings that stay the same along a leg, or through a turn.
 
 From the start of each leg and turn, every candidate is followed for as long as it keeps near the
-track and sharp enough to steer by. Of those that last nearly the longest, the one is taken that
-is truest, sharpest and simplest. They use the marks tracked for the limits where they can.
+track, runs along it, and is sharp enough to steer by. Of those that last nearly the longest, the
+one is taken that is truest, sharpest and simplest. They use the marks tracked for the limits where
+they can. A stretch for which the marks offer no such line, or only a short one, has none.
 """
 
 import math
@@ -18,97 +19,127 @@ from plugin_bridge.lane.candidates import candidates
 from plugin_bridge.lane.drawing import drawn
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import Leading
-from plugin_bridge.lane.sections import runs
-from plugin_bridge.lane.steps import display_step
+from plugin_bridge.lane.sections import Sections, runs
+from plugin_bridge.lane.steps import nearest_step
 
-_LONGEST_CELLS = 120
-_SHORTEST_M = 200.0
-_OFF_TRACK_M = 15.0
+_LONGEST_CELLS = 100
+# Of a line on a leg and in a turn, unless it lasts to the end of that.
+_SHORTEST_M = {False: 450.0, True: 200.0}
+_OFF_TRACK_M = 20.0
+_OFF_COURSE = math.tan(math.radians(8.0))
+# A slighter turn is made by steering, and counts as part of the leg.
+_SLIGHT_RAD = math.radians(10.0)
 # One that is blunter than this many times a plain range is no use to steer by.
-_BLUNTEST = 2.0
+_BLUNTEST = 1.6
 # Metres of error that are worth a unit of intricacy, and a mark not tracked otherwise.
-_INTRICACY_M = 600.0
-_FRESH_MARK_M = 6.0
+_INTRICACY_M = 900.0
+_FRESH_MARK_M = 15.0
+_STEP_M = 10.0
 
 
 def leading_lines(reach: Reach, room_m: Floats, tracked: Bools) -> Iterator[Leading]:
     """`room_m` is, by section, the room on the lane's narrower side. `tracked` is added to."""
-    sections = reach.sections
+    along_m, turns = reach.sections.along_m, _turn_cells(reach.sections)
     in_lane = (room_m[:-1] > 0) & (room_m[1:] > 0)
-    turning = sections.turning[:-1] & sections.turning[1:]
-    for wanted in (in_lane & turning, in_lane & ~turning):
-        for first, last in runs(wanted):
-            while sections.along_m[last] - sections.along_m[first] >= _SHORTEST_M / 2:
-                found = _next_line(reach, room_m, tracked, first, min(last, first + _LONGEST_CELLS))
-                if found is None:
-                    first = min(first + 4, last)
-                    continue
-                line, end = found
-                tracked[first:end] |= reach.marks_of(line.isoline.quantity)
-                first = end
-                yield line
+    for turning in (True, False):
+        for first, last in runs(in_lane & (turns == turning)):
+            while along_m[last] - along_m[first] >= _SHORTEST_M[turning] / 2:
+                cells = slice(first, min(last, first + _LONGEST_CELLS))
+                if (found := _longest(reach, room_m, tracked, cells, turning)) and (
+                    line := _settled(reach, found[0], room_m, slice(first, found[1] + 1), turning)
+                ):
+                    tracked[first : found[1]] |= reach.marks_of(line.isoline.quantity)
+                    first = found[1]
+                    yield line
+                else:
+                    first = min(first + (2 if turning else 6), last)
 
 
-def _next_line(
-    reach: Reach, room_m: Floats, tracked: Bools, first: int, last: int
-) -> tuple[Leading, int] | None:
+def _turn_cells(sections: Sections) -> Bools:
+    turns: Bools = sections.turning[:-1] & sections.turning[1:]
+    turned_rad = np.abs(signed(np.diff(np.arctan2(*sections.normals.T))))
+    for first, last in runs(turns):
+        turns[first:last] = turned_rad[first:last].sum() > _SLIGHT_RAD
+    return turns
+
+
+def _longest(
+    reach: Reach, room_m: Floats, tracked: Bools, cells: slice, turning: bool
+) -> tuple[Field, int] | None:
+    """The best line from the first of these cells, and the section at which it ends."""
     sections, settings, sensors = reach.sections, reach.settings, reach.sensors
-    part, cells = slice(first, last + 1), slice(first, last)
+    part = slice(cells.start, cells.stop + 1)
     pool = reach.pool(part, tracked[cells].max(axis=0))
-    among = candidates(len(pool.chosen), settings.kinds, min(settings.most_marks, 3))
-    points_m = sections.points_m[part]
-    readings = pool.readings(points_m)
-    slopes = (pool.readings(points_m + 10 * sections.normals[part]) - readings) / np.float32(10)
-    bluntest_m = _BLUNTEST * math.hypot(sensors.range_sigma_m, sensors.range_bias_sigma_m)
-    allowed_m = np.minimum.accumulate(np.minimum(_OFF_TRACK_M, room_m[part] / 2))[:, None]
-    # Most candidates cross the track at once.
-    moved = np.abs((readings[min(3, last - first)] - readings[0]) @ among.weights)
-    among = among[moved < 2 * _OFF_TRACK_M * np.abs(slopes[0] @ among.weights)]
+    points_m, normals, along_m = (
+        sections.points_m[part],
+        sections.normals[part],
+        sections.along_m[part],
+    )
+    steps = np.array([0 * normals, normals, normals[:, ::-1] * [-1.0, 1.0]])
+    readings, aside, ahead = pool.readings(points_m + _STEP_M * steps)
+    slopes, drifts = (aside - readings) / _STEP_M, (ahead - readings) / _STEP_M
+    fresh = (~tracked[cells][:, pool.chosen]).astype(np.float32)
+    demand = fresh + np.float32(100) * ~reach.sight.usable_on_track[cells][:, pool.chosen]
+    spare = settings.most_marks - tracked[cells].sum(axis=1, keepdims=True)
 
+    among = candidates(len(pool.chosen), settings.kinds, settings.most_marks)
+    along_track = np.abs(drifts[0] @ among.weights) < _OFF_COURSE * np.abs(
+        slopes[0] @ among.weights
+    )
+    among = among[np.flatnonzero(along_track & (demand[0] @ among.uses <= spare[0]))]
     values, slope = readings @ among.weights, slopes @ among.weights
+    fit = np.abs(drifts @ among.weights) < _OFF_COURSE * np.abs(slope)
     slope = np.maximum(np.minimum.accumulate(slope * np.sign(slope[0])), np.float32(1e-12))
     off_m = (np.maximum.accumulate(values) - np.minimum.accumulate(values)) / slope / 2
     sigma_m = pool.sigmas(points_m, among) / slope
-    fresh = (~tracked[cells][:, pool.chosen]).astype(np.float32) @ among.uses
-    hidden = (~reach.sight.usable_on_track[cells][:, pool.chosen]).astype(np.float32) @ among.uses
-    fit = ((off_m <= 0.8 * allowed_m) & (sigma_m < bluntest_m))[1:] & (hidden == 0)
-    fit &= fresh + tracked[cells].sum(axis=1, keepdims=True) <= settings.most_marks
-    lasts = np.logical_and.accumulate(fit).sum(axis=0)
+    fit &= off_m <= 0.8 * np.minimum.accumulate(np.minimum(_OFF_TRACK_M, room_m[part] / 2))[:, None]
+    fit &= sigma_m < _BLUNTEST * math.hypot(sensors.range_sigma_m, sensors.range_bias_sigma_m)
+    lasts = np.logical_and.accumulate(fit[1:] & (demand @ among.uses <= spare)).sum(axis=0)
+
     longest = int(lasts.max(initial=0))
-    whole = longest == last - first
-    if not whole and sections.along_m[first + longest] - sections.along_m[first] < _SHORTEST_M:
+    enough = int(np.searchsorted(along_m, along_m[0] + _SHORTEST_M[turning]))
+    needed = longest if longest == len(demand) else max(0.8 * longest, enough)
+    if not len(good := np.flatnonzero(lasts >= needed)):
         return None
-    good = np.flatnonzero(lasts >= (longest if whole else 0.8 * longest))
     cost_m = (off_m + sigma_m)[lasts[good], good] + _INTRICACY_M * among.intricacy[good]
-    column = good[np.argmin(cost_m + _FRESH_MARK_M * fresh[0, good])]
-    end = first + int(lasts[column])
-    field = Field(pool.quantity(among.weights[:, column], (end - first) // 2)[0], sections.plane)
-    line = _settled(reach, field, room_m, first, end)
-    return None if line is None else (line, end)
+    column = good[np.argmin(cost_m + _FRESH_MARK_M * fresh[0] @ among.uses[:, good])]
+    quantity, _ = pool.quantity(among.weights[:, column], lasts[column] // 2)
+    return Field(quantity, sections.plane), cells.start + int(lasts[column])
 
 
-def _settled(reach: Reach, field: Field, room_m: Floats, first: int, last: int) -> Leading | None:
-    sections, quantity, part = reach.sections, field.quantity, slice(first, last + 1)
-    points_m, normals = sections.points_m[part], sections.normals[part]
+def _settled(
+    reach: Reach, field: Field, room_m: Floats, part: slice, turning: bool
+) -> Leading | None:
+    sections, quantity = reach.sections, field.quantity
+    points_m, normals, along_m = (
+        sections.points_m[part],
+        sections.normals[part],
+        sections.along_m[part],
+    )
     sights = field.sights(points_m)
     values, gradient = quantity.value(*sights), lengths(quantity.gradient(*sights))
     rise = quantity.excess(values, values[0])
-    step = display_step(quantity, float(gradient.min()), 5.0)
-    value = step * round(float(values[0] + (rise.max() + rise.min()) / 2) / step)
+    middle = float(values[0] + (rise.max() + rise.min()) / 2)
+    value = nearest_step(quantity, middle, float(gradient.min()), 5.0)
     off_m = field.settle(value, points_m, normals, np.full(len(points_m), 2 * _OFF_TRACK_M))
-    if (np.abs(off_m) >= np.minimum(room_m[part], 1.5 * _OFF_TRACK_M)).any():
+    if (np.abs(off_m) >= np.minimum(room_m[part], 1.25 * _OFF_TRACK_M)).any():
         return None
     line_m = points_m + normals * off_m[:, None]
     # The isoline turns as its gradient does.
-    across_rad = np.arctan2(*quantity.gradient(*field.sights(line_m)).T)
-    time_s = (np.diff(sections.along_m[part]) / sections.speed_ms[first:last]).sum()
+    turned_rad, planned_rad = (
+        float(signed(np.diff(np.arctan2(*across.T))).sum())
+        for across in (quantity.gradient(*field.sights(line_m)), normals)
+    )
+    # A straight line may stay near a short turn, but does not lead her round it.
+    if turning and abs(turned_rad - planned_rad) > 0.6 * abs(planned_rad):
+        return None
     return Leading(
         isoline=Isoline(quantity, compass(value) if quantity.angular else value),
         curve=drawn(field, value, line_m),
-        start_m=float(sections.along_m[first]),
-        end_m=float(sections.along_m[last]),
+        start_m=float(along_m[0]),
+        end_m=float(along_m[-1]),
         off_track_m=float(np.abs(off_m).max()),
         sigma_m=float((quantity.sigma(sights[0], reach.sensors) / gradient).max()),
-        rate_rad_s=float(signed(np.diff(across_rad)).sum() / time_s),
-        turning=bool(sections.turning[first] and sections.turning[first + 1]),
+        rate_rad_s=turned_rad / float((np.diff(along_m) / sections.speed_ms[part][1:]).sum()),
+        turning=turning,
     )

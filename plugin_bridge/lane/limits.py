@@ -21,15 +21,17 @@ from plugin_bridge.isolines.field import Field, lengths
 from plugin_bridge.isolines.quantity import Isoline
 from plugin_bridge.lane.drawing import drawn
 from plugin_bridge.lane.reach import Reach
-from plugin_bridge.lane.scheme import Limit, Side
+from plugin_bridge.lane.scheme import OTHER, Limit, Side
 from plugin_bridge.lane.search import LEAST_ROOM_M, beyond_m
 from plugin_bridge.lane.sight import NEAREST_M
-from plugin_bridge.lane.steps import display_step
+from plugin_bridge.lane.steps import display_steps
 
 _INSIDE = np.linspace(0.0, 1.0, 7)
 _OUTSIDE = np.linspace(0.0, 1.0, 9)[1:]
 # Rounding may cost at most this share of the lane's width on its side.
 _ROUNDING_SHARE = 0.02
+# Safe water has been drawn in by more than this.
+_CLOSE_ENOUGH_M = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,7 @@ class _Trial:
         self._first, self._last = first, last
         self._part = part = slice(first, last + 1)
         sections = reach.sections
-        other: Side = "port" if side == "starboard" else "starboard"
+        other = OTHER[side]
         edge_m, across_m = (self._edge_m(each) for each in (side, other))
         far_m = beyond_m(sections.corridor_m[side][part])
         self._offsets_m = np.vstack(
@@ -121,24 +123,33 @@ class _Trial:
         sigma = self._field.quantity.sigma(sights[0], self._reach.sensors)
         return float((self._rise(sights) - self._reach.settings.sigmas * sigma).min())
 
-    def piece(self, level: float) -> Piece | None:
-        """The curve f = `level`, if it is a proper limit."""
+    def _crossings(self, level: float) -> tuple[Floats, Floats, Floats] | None:
+        """Where f = `level` on each section: about, within how much, and f's slope there."""
         over = self._grid > level
         if self._behind > level or over[0].any() or not over[-1].all():
             return None
-        # A bearing that swings right round its mark would wrap, and so come back under.
-        if (over[:-1] & ~over[1:]).any() or (
-            self._field.quantity.angular and (np.abs(self._grid).max() > 0.9 * math.pi)
-        ):
+        # A bearing that swings right round its mark wraps, and so comes back under.
+        wraps = self._field.quantity.angular and np.abs(self._grid).max() > 0.9 * math.pi
+        if wraps or (over[:-1] & ~over[1:]).any():
             return None
         row, column = over.argmax(axis=0), np.arange(over.shape[1])
-        low_m, high_m = self._offsets_m[row - 1, column], self._offsets_m[row, column]
-        sections, value = self._reach.sections, self._value(level)
-        middle_m = sections.place(self._side, (low_m + high_m) / 2, self._part)
-        rays = sections.rays[self._side][self._part]
-        offset_m = (low_m + high_m) / 2 + self._field.settle(
-            value, middle_m, rays, (high_m - low_m) / 2
+        low_m, under = self._offsets_m[row - 1, column], self._grid[row - 1, column]
+        apart_m = self._offsets_m[row, column] - low_m
+        slope = (self._grid[row, column] - under) / apart_m
+        return low_m + (level - under) / slope, apart_m, slope
+
+    def piece(self, level: float) -> Piece | None:
+        """The curve f = `level`, if it is a proper limit."""
+        if (crossings := self._crossings(level)) is None:
+            return None
+        sections, value, (about_m, within_m, _) = (
+            self._reach.sections,
+            self._value(level),
+            crossings,
         )
+        near_m = sections.place(self._side, about_m, self._part)
+        rays = sections.rays[self._side][self._part]
+        offset_m = about_m + self._field.settle(value, near_m, rays, within_m)
         sights = self._field.sights(sections.place(self._side, offset_m, self._part))
         gradient = lengths(self._field.quantity.gradient(*sights))
         settled = np.abs(self._rise(sights) - level) < 0.1 * gradient
@@ -147,29 +158,31 @@ class _Trial:
         sigma_m = self._field.quantity.sigma(sights[0], self._reach.sensors) / gradient
         return Piece(self._side, self._field, value, self._outward, self._first, offset_m, sigma_m)
 
-    def shortfall(self, piece: Piece) -> tuple[float, float]:
-        """By how much f must fall to stand k·σ/gradient off all unsafe water; and its gradient."""
+    def shortfall(self, piece: Piece) -> float:
+        """By how much f must fall for the piece to stand k·σ/gradient off all unsafe water."""
         sections, water = self._reach.sections, self._reach.water
         points_m = sections.place(self._side, piece.offset_m, self._part)
         standoff_m = self._reach.settings.sigmas * piece.sigma_m
         low_m, high_m = points_m.min(axis=0), points_m.max(axis=0)
         near_m = water.boundary_near(low_m - standoff_m.max(), high_m + standoff_m.max())
-        gradient = lengths(self._field.quantity.gradient(*self._field.sights(points_m)))
-        if not len(near_m):
-            return 0.0, float(gradient.min())
         away = (points_m @ [1, 1j])[:, None] - near_m @ [1, 1j]
-        short_m = standoff_m - np.abs(away).min(axis=1)
-        return float(((short_m - 0.2) * gradient).max()), float(gradient.min())
+        short_m = standoff_m - np.abs(away).min(axis=1, initial=np.inf)
+        if short_m.max() < _CLOSE_ENOUGH_M:
+            return 0.0
+        gradient = lengths(self._field.quantity.gradient(*self._field.sights(points_m)))
+        return float((short_m * gradient).max())
 
-    def rounded(self, level: float, gradient: float, width_m: float) -> float:
+    def rounded(self, level: float) -> float:
         """`level`, lowered to a step of the display."""
-        quantity, outward = self._field.quantity, self._outward
-        value = self._value(level)
-        coarse = display_step(quantity, gradient, math.inf)
-        loss = outward * value % coarse
-        if loss > gradient * _ROUNDING_SHARE * width_m:
-            loss = outward * value % display_step(quantity, gradient, 0.0)
-        return level - loss
+        if (crossings := self._crossings(level)) is None:
+            return level
+        offset_m, _, slope = crossings
+        signed_value, steps = (
+            self._outward * self._value(level),
+            display_steps(self._field.quantity),
+        )
+        coarse, fine = (signed_value % step for step in steps)
+        return level - (coarse if coarse <= _ROUNDING_SHARE * (offset_m * slope).min() else fine)
 
 
 def settle_limit(
@@ -177,16 +190,11 @@ def settle_limit(
 ) -> Piece | None:
     """The widest limit that this quantity gives in these cells, if it gives one."""
     trial = _Trial(reach, side, field, outward, first, last)
-    level, overlap, rounded = trial.ceiling(1), 1, False
-    for attempt in range(8):
-        if (piece := trial.piece(level)) is None:
-            return None
-        shortfall, gradient = trial.shortfall(piece)
-        if shortfall <= 0 and rounded:
+    level = math.inf
+    # A shortfall is from isolines that crowd together, or from a danger further past an end.
+    for overlap in (1, 1, 2, 3, 4, 6):
+        level = trial.rounded(min(level, trial.ceiling(overlap)))
+        if (piece := trial.piece(level)) is None or not (shortfall := trial.shortfall(piece)):
             return piece
-        if shortfall > 0:
-            # Either the isolines crowd together towards the danger, or it lies past an end.
-            overlap += attempt > 0
-            level = min(level - 1.2 * shortfall - 0.2 * gradient, trial.ceiling(overlap))
-        level, rounded = trial.rounded(level, gradient, float(piece.offset_m.min())), True
+        level -= 1.2 * shortfall
     return None

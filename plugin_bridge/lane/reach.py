@@ -1,6 +1,7 @@
 """All that the design of one reach works from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -29,4 +30,10 @@ class Reach:
         return Pool(self.sections.plane, self.sight, chosen, self.sensors, points_m[cells])
 
     def marks_of(self, quantity: Quantity) -> Bools:
-        return np.array([any(mark is own for own in quantity.marks) for mark in self.sight.marks])
+        used = np.zeros(len(self.sight.marks), dtype=bool)
+        used[[self._numbers[mark.name] for mark in quantity.marks]] = True
+        return used
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {mark.name: number for number, mark in enumerate(self.sight.marks)}

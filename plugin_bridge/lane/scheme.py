@@ -15,6 +15,7 @@ from plugin_bridge.model.track import Track
 
 Side = Literal["port", "starboard"]
 SIDES: tuple[Side, Side] = ("port", "starboard")
+OTHER: Mapping[Side, Side] = {"port": "starboard", "starboard": "port"}
 SIGN: Mapping[Side, float] = {"port": -1.0, "starboard": 1.0}
 
 # In order of gravity.

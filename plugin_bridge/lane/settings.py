@@ -18,8 +18,8 @@ class LaneSettings:
     """That the hull is in safe water when a reading stands exactly at its limit."""
     most_marks: int = 6
     """Marks tracked at once, for both sides together."""
-    piece_m: float = 1000.0
-    """The mean length of a piece to aim for. Shorter pieces keep more water."""
+    piece_m: float = 930.0
+    """The least mean length of a piece to aim for. Shorter pieces keep more water."""
     kinds: tuple[str, ...] = ALL_KINDS
     """The kinds of isoline that may be used."""
 

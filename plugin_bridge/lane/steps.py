@@ -6,11 +6,15 @@ from plugin_bridge.geo.units import MILE_M
 from plugin_bridge.isolines.quantity import Quantity
 
 
-def display_step(quantity: Quantity, gradient: float, spare_m: float) -> float:
-    """A hundredth of a mile or half a degree; or a finer step, if that would be over `spare_m`."""
-    coarse, fine = (
-        (math.radians(0.5), math.radians(0.1))
-        if quantity.angular
-        else (MILE_M / 100, MILE_M / 1000)
-    )
-    return coarse if coarse <= gradient * spare_m else fine
+def display_steps(quantity: Quantity) -> tuple[float, float]:
+    """The step that is easier to read, and the finest."""
+    if quantity.angular:
+        return math.radians(0.5), math.radians(0.1)
+    return MILE_M / 100, MILE_M / 1000
+
+
+def nearest_step(quantity: Quantity, value: float, gradient: float, step_m: float) -> float:
+    """`value` on the coarser step, unless that would be longer than `step_m` on the water."""
+    coarse, fine = display_steps(quantity)
+    step = coarse if coarse <= gradient * step_m else fine
+    return step * round(value / step)

@@ -47,6 +47,10 @@ class Edge:
     ray: Floats
     """That point is `foot_m + offset_m·ray`, with its foot on the track."""
 
+    def place(self, cells: slice, offset_m: Floats) -> Floats:
+        """A point at this offset on the ray of each cell's innermost point."""
+        return self.foot_m[cells] + self.ray[cells] * offset_m[:, None]
+
     def within(self, first: int, last: int) -> Floats:
         """The points of cells `first` up to `last`."""
         return self.points_m[self.starts[max(first, 0)] : self.starts[min(last, len(self.ray))]]
@@ -90,7 +94,7 @@ def safe_water(
     cloud = shapely.STRtree(np.asarray(shapely.points(boundary_m)))
     edges = {side: _edge(sections, side, boundary_m, cloud, half_beam_m) for side in SIDES}
     shapely.prepare(water)
-    afloat = shapely.contains_xy(water, *sections.points_m.T)
+    afloat = np.asarray(shapely.contains_xy(water, *sections.points_m.T))
     clear = (edges["port"].offset_m > 0) & (edges["starboard"].offset_m > 0)
     return Water(edges, boundary_m, afloat[:-1] & afloat[1:] & clear)
 

@@ -1,0 +1,182 @@
+"""Checks a lane from its GeoJSON alone, with geodesics and shapely and none of its own geometry."""
+
+import json
+import math
+from statistics import NormalDist
+
+import numpy as np
+import shapely
+import shapely.geometry
+from pyproj import Geod
+
+from plugin_bridge.engine.geojson_output import geojson_text
+from plugin_bridge.engine.lane_features import lane_features
+from plugin_bridge.geo.units import Units
+
+GEOD = Geod(ellps="WGS84")
+
+
+class Equation:
+    """An `isoline` property, as the overlay's schema defines it."""
+
+    def __init__(self, isoline, brief):
+        by_name = {mark.name: mark for mark in brief.marks}
+        self.isoline, self.sensors = isoline, brief.ship.sensors
+        self.marks = [by_name[name] for name in isoline["marks"]]
+        self.angular = isoline["type"] in ("bearing", "angle")
+        self.weights = np.array(isoline.get("weights") or [-1, 1][-len(self.marks) :])
+
+    def sights(self, lon, lat):
+        places = [mark.position for mark in self.marks]
+        lines = [GEOD.inv(lon, lat, 0 * lon + p.lon_deg, 0 * lat + p.lat_deg) for p in places]
+        return np.array([x[2] for x in lines]).T, np.array([x[0] for x in lines]).T
+
+    def excess_of(self, range_m, bearing_deg):
+        excess = (bearing_deg if self.angular else range_m) @ self.weights - self.isoline["value"]
+        return (excess + 180) % 360 - 180 if self.angular else excess
+
+    def excess(self, lon, lat):
+        return self.excess_of(*self.sights(lon, lat))
+
+    @property
+    def safe_sign(self):
+        return 1 if self.isoline["keep"] == "above" else -1
+
+    def gradient(self, lon, lat):
+        here = self.excess(lon, lat)
+        moved = (GEOD.fwd(lon, lat, 0 * lon + course, 0 * lon + 0.1)[:2] for course in (0, 90))
+        return np.hypot(*(self.excess(*place) - here for place in moved)) / 0.1
+
+    def sigma(self, lon, lat):
+        echo_m, sensors = np.array([mark.echo_sigma_m for mark in self.marks]), self.sensors
+        if not self.angular:
+            noise = (sensors.range_sigma_m**2 + echo_m**2).sum()
+            return math.sqrt(noise + (sensors.range_bias_sigma_m * self.weights.sum()) ** 2)
+        noise = (sensors.bearing_sigma_rad**2 + (echo_m / self.sights(lon, lat)[0]) ** 2).sum(
+            axis=1
+        )
+        return np.degrees(
+            np.sqrt(noise + (sensors.bearing_bias_sigma_rad * self.weights.sum()) ** 2)
+        )
+
+
+class Audit:
+    def __init__(self, waters, lane):
+        self.waters, self.lane, self.brief = waters, lane, waters.brief
+        self.document = json.loads(geojson_text(lane_features(lane, Units())))
+        self.k = NormalDist().inv_cdf(lane.settings.probability)
+        self.half_beam_m = self.brief.ship.beam_m / 2
+        self.track_m = waters.plane.project(lane.track.lat_deg, lane.track.lon_deg)
+        self.safe = waters.corridor.difference(waters.dangers.buffer(0.01))
+        if self.brief.hazards and self.brief.hazards.coverage:
+            self.safe = self.safe.intersection(waters.flat(self.brief.hazards.coverage))
+        self.shore = self.safe.boundary
+
+    def of_kind(self, *kinds):
+        return [
+            (shapely.geometry.shape(feature["geometry"]), feature["properties"])
+            for feature in self.document["features"]
+            if feature["properties"]["kind"] in kinds
+        ]
+
+    def on_track(self, along_m):
+        return np.column_stack(
+            [np.interp(along_m, self.lane.track.along_m, x) for x in self.track_m.T]
+        )
+
+    def lon_lat(self, points_m):
+        return self.waters.plane.unproject(points_m)[::-1]
+
+    def everything(self):
+        self.vertices_hold_their_equations()
+        self.limits_stand_off()
+        self.polygon_is_sound()
+        self.readings_keep_her_safe()
+        self.marks_can_be_tracked()
+
+    def vertices_hold_their_equations(self):
+        for line, properties in self.of_kind("lane-limit", "leading-line"):
+            equation, (lon, lat) = (
+                Equation(properties["isoline"], self.brief),
+                shapely.get_coordinates(line).T,
+            )
+            off_m = np.abs(equation.excess(lon, lat)) / equation.gradient(lon, lat)
+            # The vertex at which a line is cut at 180° lies on a chord.
+            assert (off_m < np.where(np.abs(lon) == 180, 0.6, 0.05)).all()
+
+    def limits_stand_off(self):
+        for line, properties in self.of_kind("lane-limit"):
+            equation = Equation(properties["isoline"], self.brief)
+            lon, lat = shapely.get_coordinates(shapely.segmentize(line, 2e-4)).T
+            wanted_m = self.half_beam_m + self.k * equation.sigma(lon, lat) / equation.gradient(
+                lon, lat
+            )
+            points = shapely.points(self.waters.plane.project(lat, lon))
+            assert (shapely.distance(points, self.shore) - wanted_m).min() > -0.3, properties
+            along_m = np.linspace(properties["start_along_m"], properties["end_along_m"], 40)
+            assert (
+                equation.safe_sign * equation.excess(*self.lon_lat(self.on_track(along_m))) > 0
+            ).all()
+
+    def polygon_is_sound(self):
+        shapes = [shape for shape, _ in self.of_kind("lane")]
+        assert all(shape.is_valid for shape in shapes)
+        polygon = shapely.union_all([self.waters.flat(shape).buffer(0.02) for shape in shapes])
+        along_m = np.linspace(0, self.lane.track.along_m[-1], 2000)
+        bare = np.zeros(len(along_m), dtype=bool)
+        for gap in self.lane.gaps:
+            bare |= (along_m >= gap.start_m) & (along_m <= gap.end_m)
+        if not shapes:
+            assert bare.all()
+            return
+        assert self.safe.contains(polygon)
+        assert polygon.distance(self.shore) > self.half_beam_m
+        assert shapely.distance(polygon, shapely.points(self.on_track(along_m[~bare]))).max() < 0.7
+        limits = shapely.union_all(
+            [self.waters.flat(line) for line, _ in self.of_kind("lane-limit")]
+        )
+        assert polygon.buffer(0.1).contains(limits)
+
+    def readings_keep_her_safe(self):
+        """Anywhere abeam, in safe water or not: if both readings are within k·σ, so is the hull."""
+        random, track = np.random.default_rng(1), self.lane.track
+        along_m = random.uniform(0, track.along_m[-1], 6000)
+        ahead = self.on_track(along_m + 1) - self.on_track(along_m - 1)
+        ahead /= np.hypot(*ahead.T)[:, None]
+        widths_m = [w.leg.port_limit_m or 185.2 for w in self.brief.route.waypoints]
+        reach_m = 90 + np.array(widths_m)[track.leg[np.searchsorted(track.along_m, along_m)]]
+        out_m = random.uniform(-1, 1, len(along_m)) * reach_m
+        points_m = self.on_track(along_m) + ahead[:, ::-1] * [1, -1] * out_m[:, None]
+        # Not those that lie nearer to another part of the track.
+        own = shapely.distance(shapely.LineString(self.track_m), shapely.points(points_m))
+        held = np.where(own > np.abs(out_m) - 0.5, 0, -9)
+        lon, lat = self.lon_lat(points_m)
+        for _, properties in self.of_kind("lane-limit"):
+            equation = Equation(properties["isoline"], self.brief)
+            at = (along_m > properties["start_along_m"]) & (along_m < properties["end_along_m"])
+            slack = equation.safe_sign * equation.excess(lon[at], lat[at])
+            held[at] += slack > -self.k * equation.sigma(lon[at], lat[at])
+        points = shapely.points(points_m[held >= 2])
+        assert shapely.contains(self.safe, points).all()
+        assert shapely.distance(self.shore, points).min(initial=np.inf) > self.half_beam_m
+
+    def marks_can_be_tracked(self):
+        uses = self.lane.acquisitions
+        for use in uses:
+            at_once = sum(other.start_m <= use.start_m < other.end_m for other in uses)
+            assert at_once <= self.lane.settings.most_marks
+        for line, properties in self.of_kind("lane-limit", "leading-line"):
+            equation = Equation(properties["isoline"], self.brief)
+            range_m = equation.sights(*shapely.get_coordinates(line).T)[0]
+            assert range_m.max() < self.brief.ship.sensors.radar_range_m + 1
+            start_m, end_m = properties["start_along_m"] + 0.1, properties["end_along_m"] - 0.1
+            for mark in equation.marks:
+                assert any(
+                    u.mark == mark and u.start_m <= start_m and end_m <= u.end_m for u in uses
+                )
+
+
+def audited(waters, settings=None):
+    lane = waters.lane(settings)
+    Audit(waters, lane).everything()
+    return lane
