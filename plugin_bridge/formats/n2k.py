@@ -1,4 +1,4 @@
-"""NMEA 2000: own ship's sensors. Numbers are little-endian, and the highest mean "not available"."""
+"""NMEA 2000: own ship's sensors. Numbers are little-endian; the highest mean "not available"."""
 
 import math
 from collections.abc import Callable

@@ -191,7 +191,9 @@ class OwnSensors:
         if in_use and in_use.source == source:
             # One fix comes in several sentences, and not always in order.
             late_s = in_use.part.time_s - fix.time_s
-            if 0 < late_s <= _FRESH_S or (late_s == 0 and fix == in_use.part):
+            if (late_s > 0 and now_s - in_use.heard_s < 1.5) or (
+                late_s == 0 and fix == in_use.part
+            ):
                 return None
         return self._chosen(source, fix, grade, now_s)
 

@@ -19,6 +19,7 @@ USED = {
     "GNS": Use("gnss", 6, "Position, time", 1),
     "GLL": Use("gnss", 4, "Position, time", 5),
     "VTG": Use("gnss", 4, "Course and speed over the ground, variation"),
+    "DTM": Use("gnss", 6, "The positions' datum, and its offset from WGS 84"),
     "ZDA": Use("clock", 4, "Time and date", 1),
     "PGHP": Use("clock", 2, "Time and date of a shore station's AIS message"),
     "HDT": Use("sensors", 2, "True heading"),
@@ -41,9 +42,9 @@ USED = {
 }
 
 IGNORED = {
-    "TLL": "A target's latitude and longitude derive from GNSS",
+    "TLL": "A target's latitude and longitude, which derive from GNSS",
     "RSD": "The radar's cursor and settings",
-    "GSA GSV GBS GST GRS DTM RMA": "A receiver's account of itself, and Loran",
+    "GSA GSV GBS GST GRS RMA": "A receiver's account of itself, and Loran",
     "AAM APB BOD BWC BWR RMB RTE WPL XTE": "Steering to a waypoint",
     "DBT DBK DBS DPT VLW": "Depth and distance run",
     "MDA MTW MWD MWV VWR XDR": "Weather and transducers",

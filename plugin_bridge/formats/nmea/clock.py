@@ -13,7 +13,14 @@ from collections.abc import Callable, Iterable
 from itertools import islice
 
 from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
-from plugin_bridge.formats.nmea.timepiece import LATE_S, ROLLOVER_S, Doubt, Timepiece, Verdict
+from plugin_bridge.formats.nmea.timepiece import (
+    LATE_S,
+    ROLLOVER_S,
+    Doubt,
+    Timepiece,
+    Verdict,
+    whole_offset_s,
+)
 
 Foresight = Callable[[], Iterable[Stamp]]
 
@@ -21,7 +28,6 @@ Foresight = Callable[[], Iterable[Stamp]]
 _REACH_FORESEEN_S = 2.5
 _REACH_BLIND_S = 15.0
 _AGREES_WITHIN_S = 1.75
-_SILENT_AFTER_S = 5.0
 _MOST_CLOCKS = 32
 _OPENING_STAMPS = 2000
 
@@ -66,8 +72,8 @@ class Clock:
             self._settle(self._doubt, verdict)
         self._credit += 4
         time_s = self._fit(stamp, piece, ahead, moves)
-        piece.heard_s = self.now_s
-        if stamp.rank is Rank.RECEIVER and (not self._receiver or self._is_silent(self._receiver)):
+        receiver = self._receiver
+        if stamp.rank is Rank.RECEIVER and (not receiver or receiver.is_silent(self.now_s)):
             self._receiver = piece
         if not self._foreseen or self._settled:
             self.utc_offset_s, self._foreseen = self._offset_s, False
@@ -94,16 +100,15 @@ class Clock:
                 break
 
     def _meet(self, stamp: Stamp) -> Timepiece:
-        if len(self._pieces) >= _MOST_CLOCKS and not self._doubt:
-            del self._pieces[min(self._pieces, key=lambda name: self._pieces[name].heard_s)]
+        if len(self._pieces) >= _MOST_CLOCKS:
+            self._doubt = None
+            del self._pieces[min(self._pieces, key=lambda name: self._pieces[name].changed_s)]
         piece = Timepiece(self._offset_s, stamp.rank)
         if stamp.day is not None:
             self._date(stamp, piece)
         apart_s = piece.reading_s(stamp, self.now_s, piece.offset_s) - self.now_s
         if not -LATE_S < apart_s <= _AGREES_WITHIN_S:
-            piece.offset_s += math.floor(apart_s + 0.25)
-            if abs(apart_s - ROLLOVER_S) < DAY_S:
-                self._offset_s += ROLLOVER_S
+            piece.offset_s += whole_offset_s(apart_s)
         self._pieces[stamp.source] = piece
         return piece
 
@@ -115,7 +120,7 @@ class Clock:
 
         if not piece.dated:
             piece.shift(days_s(piece.offset_s))
-        if not self.dated:
+        if not self.dated or days_s(self._offset_s) == ROLLOVER_S:
             self._offset_s += days_s(self._offset_s)
         piece.dated = self.dated = True
 
@@ -154,10 +159,10 @@ class Clock:
                 self._offset_s = piece.offset_s
             self._rank = stamp.rank
         master = self._master
-        if master is None or piece.rank < master.rank or self._is_silent(master):
+        if master is None or piece.rank < master.rank or master.is_silent(self.now_s):
             master = self._master = piece
         if 0 < step_s < math.inf:
-            piece.step_s, self._confirmed = min(step_s, _REACH_BLIND_S), True
+            piece.step_s, self._confirmed = step_s, True
         if step_s > 0 or step_s < -LATE_S:
             piece.last_s, piece.changed_s = time_s + piece.offset_s, max(self.now_s, time_s)
             if piece is master:
@@ -166,9 +171,6 @@ class Clock:
         early = stamp.rank is Rank.RADAR and piece is not master and time_s // 1 <= self.now_s // 1
         if moves and not early:
             self._move(time_s, piece)
-
-    def _is_silent(self, piece: Timepiece) -> bool:
-        return self.now_s - piece.changed_s > _SILENT_AFTER_S
 
     def _heed_master(self, master: Timepiece, time_s: float) -> None:
         """A clock that has drawn time ahead of the master's is fast: allow for it from now on."""
@@ -190,16 +192,16 @@ class Clock:
             verdict = next(filter(None, map(doubt.hear, ahead())), None) or doubt.default()
             self._credit -= doubt.witnesses
             if verdict == "real":
-                present_s += piece.step_s
+                present_s += min(piece.step_s, _REACH_BLIND_S)
             elif doubt.resumed_s is not None:
                 present_s = max(present_s, doubt.resumed_s - max(piece.step_s, 1.0))
-            doubt.jump_s = math.floor(doubt.time_s - present_s + 0.25)
+            doubt.jump_s = whole_offset_s(doubt.time_s - present_s)
             time_s = self._settle(doubt, verdict)
             if verdict != "wild":
                 self._follow(stamp, piece, time_s, moves=True)
             self._move(time_s, piece)
             return time_s
-        doubt.jump_s = math.floor(time_s - present_s + 0.25)
+        doubt.jump_s = whole_offset_s(time_s - present_s)
         piece.add_spare(piece.offset_s + doubt.jump_s, self.now_s)
         self._doubt = self._doubt or doubt
         return present_s
@@ -228,5 +230,5 @@ class Clock:
     def _is_gap(self, doubt: Doubt) -> bool:
         """Time went by, as against a clock being put right."""
         first_fix = self._rank is not None and doubt.rank <= Rank.RECEIVER < self._rank
-        unproven = (first_fix or not self._confirmed) and doubt.jump_s > 600
-        return doubt.time_s > self.now_s and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S
+        unproven = (first_fix or not self._confirmed) and doubt.jump_s > 30 * DAY_S
+        return doubt.jump_s > 0 and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S

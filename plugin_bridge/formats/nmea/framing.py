@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from plugin_bridge.formats.nmea import stamps
 from plugin_bridge.formats.nmea.catalogue import PLOTTER_TALKER, RADAR_FIX_TALKER, USED, Use
@@ -10,6 +11,8 @@ from plugin_bridge.formats.nmea.tally import Tally
 
 LONGEST_SENTENCE = 1000
 LONGEST_LINE = 65_536
+# The modes: not valid, estimated, and entered by hand.
+NOT_BY_SATELLITE = ("N", "E", "M")
 
 _ADDRESS = rb"[A-Z][A-Z0-9]{3,9}"
 _PLAIN = re.compile(rb"[$!]((%b),[^*\r\n]{0,%d})\*([0-9A-Fa-f]{2})" % (_ADDRESS, LONGEST_SENTENCE))
@@ -112,9 +115,7 @@ class Framer:
     def _sentence(
         self, body: bytes, address: bytes, logged: Stamp | None, checksummed: bool
     ) -> Sentence | None:
-        name = address.decode()
-        talker, kind = (name[:2], name[2:]) if len(name) == 5 and name[0] != "P" else ("", name)
-        use = USED.get(kind)
+        talker, kind, use = _named(address)
         if use is None:
             self._tally.hear(kind, used=False)
             return Sentence(talker, kind, None, [], None, logged) if logged else None
@@ -133,6 +134,14 @@ class Framer:
         return Sentence(talker, kind, use, fields, stamp, logged)
 
 
+@lru_cache(maxsize=256)
+def _named(address: bytes) -> tuple[str, str, Use | None]:
+    """The talker, which a maker's own sentence lacks, the type, and its use."""
+    name = address.decode()
+    talker, kind = (name[:2], name[2:]) if len(name) == 5 and name[0] != "P" else ("", name)
+    return talker, kind, USED.get(kind)
+
+
 def _fields(body: bytes) -> list[str]:
     try:
         text = body.decode()
@@ -144,11 +153,11 @@ def _fields(body: bytes) -> list[str]:
 def has_fix(kind: str, fields: list[str]) -> bool:
     """It is a satellite fix: not void, not dead reckoning and not entered by hand."""
     if kind == "RMC":
-        return fields[2] == "A" and fields[12] not in ("N", "E", "M")
+        return fields[2] == "A" and fields[12] not in NOT_BY_SATELLITE
     if kind == "GGA":
         return fields[6].lstrip("0") in ("1", "2", "3", "4", "5", "8", "9")
     if kind == "GLL":
-        return fields[6] in ("A", "") and fields[7] not in ("N", "E", "M")
+        return fields[6] in ("A", "") and fields[7] not in NOT_BY_SATELLITE
     return any(mode in "ADPRFS" for mode in fields[6])
 
 
@@ -161,10 +170,11 @@ def _own_stamp(talker: str, kind: str, fields: list[str], time: str) -> Stamp | 
     if kind == "ZDA":
         day = stamps.day_number(fields[4], fields[3], fields[2])
         return Stamp(talker, Rank.RECEIVER, of_day_s, day)
-    if talker == RADAR_FIX_TALKER:
+    fixed = has_fix(kind, fields)
+    if talker == RADAR_FIX_TALKER and not fixed:
         # Our own fix carries our own clock, which must not feed on itself.
         return None
     date = fields[9] if kind == "RMC" else ""
     day = stamps.day_number(date[4:], date[2:4], date[:2]) if len(date) == 6 else None
-    fixed = talker != PLOTTER_TALKER and has_fix(kind, fields)
-    return Stamp(talker, Rank.RECEIVER if fixed else Rank.NO_FIX, of_day_s, day)
+    rank = Rank.RECEIVER if fixed and talker != PLOTTER_TALKER else Rank.NO_FIX
+    return Stamp(talker, rank, of_day_s, day)

@@ -1,14 +1,10 @@
-"""The receiver's sentences: RMC, GGA, GNS, GLL and VTG."""
+"""The receiver's sentences: RMC, GGA, GNS, GLL, VTG and DTM."""
 
 from collections import defaultdict
 
 from plugin_bridge.formats.nmea import fields as read
-from plugin_bridge.formats.nmea.catalogue import (
-    PLOTTER_TALKER,
-    RADAR_FIX_TALKER,
-    SATELLITE_TALKERS,
-)
-from plugin_bridge.formats.nmea.framing import Sentence, has_fix
+from plugin_bridge.formats.nmea.catalogue import PLOTTER_TALKER, SATELLITE_TALKERS
+from plugin_bridge.formats.nmea.framing import NOT_BY_SATELLITE, Sentence, has_fix
 from plugin_bridge.formats.nmea.tally import Dropped
 from plugin_bridge.formats.nmea.twins import Manners
 from plugin_bridge.formats.own_sensors import (
@@ -18,12 +14,14 @@ from plugin_bridge.formats.own_sensors import (
     OwnSensors,
     Variation,
 )
-from plugin_bridge.geo.angles import signed
+from plugin_bridge.geo.angles import signed, signed_deg
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.readings import GnssFix, Reading
 
 _LATITUDE_FIELD = {"RMC": 3, "GGA": 2, "GNS": 2, "GLL": 1}
 _FROZEN_AFTER_S = 3.0
+# GLONASS's and BeiDou's datums are within a metre of WGS 84.
+_AS_WGS_84 = ("W84", "WGS84", "WGE", "P90", "C00", "BDC", "")
 
 
 class Gnss:
@@ -31,21 +29,27 @@ class Gnss:
         self._sensors = sensors
         self._manners: defaultdict[str, Manners] = defaultdict(Manners)
         self._epochs: dict[str, tuple[float, Position, float | None]] = {}
+        self._datum_offsets_deg: dict[str, tuple[float, float] | None] = {}
         self.plotter_repeats = False
         """Some other position has been heard, so a chart plotter's only repeats it."""
 
     def read(self, sentence: Sentence, time_s: float, now_s: float) -> list[Reading]:
-        talker, kind, fields = sentence.talker, sentence.kind, sentence.fields
-        if talker != PLOTTER_TALKER:
-            self.plotter_repeats = True
-        if talker == RADAR_FIX_TALKER or (talker == PLOTTER_TALKER and self.plotter_repeats):
-            raise Dropped("position not from GNSS")
-        grade = Grade.SENSOR if talker in SATELLITE_TALKERS else Grade.REPEATER
-        if talker == PLOTTER_TALKER:
+        grade = Grade.SENSOR if sentence.talker in SATELLITE_TALKERS else Grade.REPEATER
+        if sentence.talker == PLOTTER_TALKER:
+            if self.plotter_repeats:
+                raise Dropped("a chart plotter's copy of the position")
             grade = Grade.LAST_RESORT
-        if kind == "VTG":
+        if sentence.kind == "VTG":
             self._velocity(sentence, grade, time_s, now_s)
-            return []
+        elif sentence.kind == "DTM":
+            self._datum(sentence)
+        elif fix := self._fix(sentence, grade, time_s, now_s):
+            return [fix]
+        return []
+
+    def _fix(self, sentence: Sentence, grade: Grade, time_s: float, now_s: float) -> Reading | None:
+        talker, kind, fields = sentence.talker, sentence.kind, sentence.fields
+        self.plotter_repeats |= talker != PLOTTER_TALKER
         course_rad = speed_ms = variation_rad = None
         if kind == "RMC":
             course_rad, speed_ms = read.direction_rad(fields[8]), read.speed_ms(fields[7])
@@ -57,15 +61,16 @@ class Gnss:
             raise Dropped("no satellite fix")
         first = _LATITUDE_FIELD[kind]
         antenna = read.position(*fields[first : first + 4])
-        if not self._manners[talker].keeps(len(fields[first]), now_s) or (
-            kind == "RMC" and not self._manners[talker + kind].keeps(variation_rad is None, now_s)
-        ):
-            return []
+        if talker in self._datum_offsets_deg:
+            antenna = self._on_wgs_84(talker, antenna)
+        if not self._manners[talker].keeps(len(fields[first]), now_s):
+            return None
+        if kind == "RMC" and not self._manners[talker + kind].keeps(variation_rad is None, now_s):
+            return None
         if sentence.stamp:
             self._refuse_frozen(talker, sentence.stamp.of_day_s, antenna, now_s)
         fix = GnssFix(time_s, antenna, course_rad, speed_ms)
-        reading = self._sensors.take(talker, fix, grade, now_s)
-        return [reading] if reading else []
+        return self._sensors.take(talker, fix, grade, now_s)
 
     def _refuse_frozen(self, talker: str, of_day_s: float, antenna: Position, now_s: float) -> None:
         """A receiver that hangs, or a repeater that lost it, sends its last fix for ever."""
@@ -77,25 +82,43 @@ class Gnss:
         elif last[2] is not None and now_s - last[2] > _FROZEN_AFTER_S:
             raise Dropped("frozen fix")
 
+    def _datum(self, sentence: Sentence) -> None:
+        datum, _, lat, north, lon, east, _, reference = sentence.fields[1:9]
+        self._datum_offsets_deg.pop(sentence.talker, None)
+        if datum in _AS_WGS_84:
+            return
+        north_min, east_min = read.number(lat, 0.0, 60.0), read.number(lon, 0.0, 60.0)
+        offset_deg = None
+        if north_min is not None and east_min is not None and reference in _AS_WGS_84:
+            offset_deg = (
+                north_min / (-60 if north == "S" else 60),
+                east_min / (-60 if east == "W" else 60),
+            )
+        self._datum_offsets_deg[sentence.talker] = offset_deg
+
+    def _on_wgs_84(self, talker: str, local: Position) -> Position:
+        offset_deg = self._datum_offsets_deg[talker]
+        if offset_deg is None or abs(local.lat_deg - offset_deg[0]) > 90:
+            raise Dropped("position not on WGS 84")
+        return Position(local.lat_deg - offset_deg[0], signed_deg(local.lon_deg - offset_deg[1]))
+
     def _velocity(self, sentence: Sentence, grade: Grade, time_s: float, now_s: float) -> None:
-        fields = sentence.fields
+        talker, fields = sentence.talker, sentence.fields
+        if fields[9] in NOT_BY_SATELLITE:
+            raise Dropped("no satellite fix")
         # Before version 2 it had the four numbers alone.
         old = fields[2] != "T" and fields[4] != "M" and not any(fields[5:9])
         true, magnetic, knots, km_h = fields[1:5] if old else fields[1:9:2]
-        if fields[9] in ("N", "E", "M"):
-            raise Dropped("no satellite fix")
         true_rad, magnetic_rad = read.direction_rad(true), read.direction_rad(magnetic)
         speed_ms = read.speed_ms(knots) if knots else read.speed_ms(km_h, 1 / 3.6)
         if true_rad is None and magnetic_rad is None and speed_ms is None:
             raise Dropped(read.VOID)
         # Equal courses, or a magnetic course of zero, say only that the variation is not known.
-        stated = true_rad is not None and magnetic_rad and true_rad != magnetic_rad
-        if stated and not self._sensors.knows_variation(now_s):
-            variation = Variation(time_s, signed((true_rad or 0.0) - (magnetic_rad or 0.0)))
-            self._sensors.take(sentence.talker, variation, grade, now_s)
-        course_rad = magnetic_rad if true_rad is None else true_rad
-        for part in (
-            GroundCourse(time_s, course_rad, true_rad is None),
-            GroundSpeed(time_s, speed_ms),
-        ):
-            self._sensors.take(sentence.talker, part, grade, now_s)
+        if true_rad is not None and magnetic_rad and true_rad != magnetic_rad:
+            variation = Variation(time_s, signed(true_rad - magnetic_rad))
+            self._sensors.take(talker, variation, grade, now_s)
+        course = GroundCourse(time_s, true_rad)
+        if true_rad is None:
+            course = GroundCourse(time_s, magnetic_rad, magnetic=True)
+        self._sensors.take(talker, course, grade, now_s)
+        self._sensors.take(talker, GroundSpeed(time_s, speed_ms), grade, now_s)

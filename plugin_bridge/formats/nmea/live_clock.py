@@ -9,6 +9,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from plugin_bridge.formats.nmea.catalogue import PLOTTER_TALKER
 from plugin_bridge.formats.nmea.clock import Clock, Foresight
 from plugin_bridge.formats.nmea.stamps import Stamp
 from plugin_bridge.formats.nmea.timepiece import LATE_S, Doubt, Timepiece
@@ -19,6 +20,7 @@ _LONGEST_STEP_S = 60.0
 _BACKLOG_CLEARS_S = 1.0
 _PACE_WINDOW_S = 2.0
 _FAST = 1.4
+_RACING = 1.8
 
 
 @dataclass(slots=True)
@@ -28,13 +30,16 @@ class _Pace:
     since_s: float
     heard_s: float
     of_day_s: float
+    step_s: float = 1.0
     run_s: float = 0.0
     ratio: float | None = None
 
     def hear(self, stamp: Stamp, wall_s: float) -> None:
         step_s = stamp.of_day_s - self.of_day_s
         if 0 < step_s <= _LONGEST_STEP_S:
-            self.run_s += step_s
+            # One long step is a jump, and says nothing of the pace.
+            self.run_s += min(step_s, self.step_s + 1.0)
+            self.step_s = step_s
         if not -LATE_S <= step_s <= 0:
             self.of_day_s, self.heard_s = stamp.of_day_s, wall_s
             if wall_s - self.since_s >= _PACE_WINDOW_S:
@@ -73,7 +78,7 @@ class LiveClock(Clock):
         pace.hear(stamp, self._wall_s)
         self._reach_s = 2.5 if pace.ratio is None else _REACH_S
         if pace.ratio is not None and pace.ratio > _FAST:
-            if self._one_keeps_wall_time():
+            if pace.ratio > _RACING and self._one_keeps_wall_time():
                 return self.untimed_s
             self._reach_s += min(pace.ratio * (silent_s + 0.5), _LONGEST_STEP_S)
         return super().place(stamp, None, moves)
@@ -84,7 +89,9 @@ class LiveClock(Clock):
             pace.ratio is not None
             and abs(pace.ratio - 1.0) < 0.25
             and self._wall_s - pace.heard_s <= LATE_S
-            for pace in self._paces.values()
+            # A chart plotter may tell the computer's time beside a simulator's.
+            for source, pace in self._paces.items()
+            if source != PLOTTER_TALKER
         )
 
     def _fits(self, piece: Timepiece, time_s: float, ahead: Foresight | None) -> bool:

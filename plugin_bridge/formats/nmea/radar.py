@@ -10,7 +10,7 @@ from plugin_bridge.formats.nmea.tracks import Tracks
 from plugin_bridge.formats.own_sensors import OwnSensors
 from plugin_bridge.geo.angles import compass, direction_and_size, east_north
 from plugin_bridge.geo.units import KNOT_MS, MILE_M
-from plugin_bridge.model.readings import Echo, Reading
+from plugin_bridge.model.readings import Echo, EchoLost, Reading
 
 _FARTHEST_M = 200 * MILE_M
 _HIGHEST_NUMBER = 9999
@@ -36,18 +36,18 @@ class Radar:
         elif sentence.kind == "TTD":
             echoes = self._ttd(sentence, time_s)
         else:
-            self._tlb(sentence, time_s)
+            self._tlb(sentence)
         lost, self._tracks.lost = self._tracks.lost, []
-        return [*lost, *echoes]
+        return [*(EchoLost(now_s, track) for track in lost), *echoes]
 
     def _ttm(self, sentence: Sentence, time_s: float) -> list[Echo]:
         fields = sentence.fields
         number = _number(fields[1])
         if fields[15] == "R":
             raise Dropped("target reported by AIS, not tracked by radar")
-        target = self._tracks.target(sentence.talker, number, time_s)
+        target = self._tracks.target(sentence.talker, number)
         if fields[12] in ("L", "Q"):
-            self._tracks.lose(target, time_s)
+            self._tracks.lose(target)
             return []
         unit_m = read.UNIT_M.get(fields[10])
         if unit_m is None or fields[12] not in ("T", "") or fields[4] not in ("T", "R", ""):
@@ -106,12 +106,12 @@ class Radar:
         number, status = bits.unsigned(at + 2, 10), bits.unsigned(at + 60, 3)
         bearing, speed, course = (bits.unsigned(at + first, 12) for first in (12, 24, 36))
         on_test, distance = bits.unsigned(at + 63, 1), bits.unsigned(at + 64, 14)
-        target = self._tracks.target(talker, number, time_s)
+        target = self._tracks.target(talker, number)
         # TTM has the time, and often finer ranges.
         if not number or on_test or time_s - target.last_ttm_s <= _TTM_PREFERRED_S:
             return None
         if status not in _TTD_TRACKING:
-            self._tracks.lose(target, time_s)
+            self._tracks.lose(target)
             return None
         if distance in (0, 16383):
             return None
@@ -135,10 +135,10 @@ class Radar:
             target.label,
         )
 
-    def _tlb(self, sentence: Sentence, time_s: float) -> None:
+    def _tlb(self, sentence: Sentence) -> None:
         for number, label in zip(sentence.fields[1::2], sentence.fields[2::2], strict=False):
             if number:
-                target = self._tracks.target(sentence.talker, _number(number), time_s)
+                target = self._tracks.target(sentence.talker, _number(number))
                 target.label = read.text(label)
 
 

@@ -4,6 +4,7 @@ A timepiece reads `steady time + offset`, with the offset in whole seconds. It m
 offsets at once, since two receivers can share a talker, and a clock that jumps may jump back.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -16,10 +17,19 @@ ROLLOVER_S = 1024 * 7 * DAY_S
 _SPARE_KEPT_S = 30.0
 _MOST_SPARES = 3
 _CONFIRMED_AFTER_S = 2.0
+_SILENT_AFTER_S = 5.0
+_NEAR_S = 60.0
 _MOST_WITNESSES = 1000
 
 Verdict = Literal["real", "wild", "alone"]
 """Time really moved; the clock came back; or it moved while the other clocks went on."""
+
+
+def whole_offset_s(apart_s: float) -> int:
+    """The offset that brings a stamp to the present, or just after it."""
+    # A clock kept on ship's time is out by whole quarters of an hour.
+    zone_s = round(apart_s / 900) * 900
+    return zone_s if zone_s and abs(apart_s - zone_s) <= 1.0 else math.floor(apart_s + 0.25)
 
 
 @dataclass(slots=True)
@@ -27,10 +37,9 @@ class Timepiece:
     offset_s: int
     rank: Rank
     dated: bool = False
-    last_s: float = float("-inf")
-    """What it last read, and the steady times at which that was new and at which it was heard."""
-    changed_s: float = float("-inf")
-    heard_s: float = float("-inf")
+    last_s: float = -math.inf
+    """What it last read, and the steady time at which that was new."""
+    changed_s: float = -math.inf
     step_s: float = 1.0
     spares: dict[int, float] = field(default_factory=dict)
     """Other offsets, with the steady time of their last use."""
@@ -41,6 +50,9 @@ class Timepiece:
         if abs(time_s) > ROLLOVER_S / 2 and abs(time_s + ROLLOVER_S - now_s) < 30 * DAY_S:
             return time_s + ROLLOVER_S
         return time_s
+
+    def is_silent(self, now_s: float) -> bool:
+        return now_s - self.changed_s > _SILENT_AFTER_S
 
     def spare_reading_s(self, stamp: Stamp, now_s: float, reach_s: float) -> float | None:
         for offset_s, used_s in self.spares.items():
@@ -69,44 +81,45 @@ class Doubt:
     ) -> None:
         self.source = stamp.source
         self.rank = stamp.rank
-        self.jump_s = 0
-        """How far its clock moved, if no time went by."""
         self.time_s = time_s
         """What the stamp would mean on the steady clock."""
+        self.jump_s = 0
+        """How far its clock moved, if no time went by."""
         self.resumed_s: float | None = None
         """The first steady time at which any clock was heard to go on as before."""
         self.witnesses = 0
-        self._seconded = False
-        self._dated = stamp.day is not None
         self._now_s = now_s
+        self._dated = stamp.day is not None
+        self._seconded = False
         self._pieces = pieces
+        # A clock that is seldom heard, such as a satellite feed's, may be minutes late.
+        self._others = {
+            source
+            for source, piece in pieces.items()
+            if source != stamp.source and not piece.is_silent(now_s)
+        }
 
     def hear(self, stamp: Stamp) -> Verdict | None:
         self.witnesses += 1
-        piece = self._pieces.get(stamp.source)
-        verdict = None if piece is None else self._weigh(stamp, piece)
-        if verdict is None and self.witnesses >= _MOST_WITNESSES:
-            return self.default()
-        return verdict
+        verdict = None
+        if stamp.source == self.source or stamp.source in self._others:
+            verdict = self._weigh(stamp, self._pieces[stamp.source])
+        return verdict or (self.default() if self.witnesses >= _MOST_WITNESSES else None)
 
     def default(self) -> Verdict:
         """The verdict when no more will be heard."""
         if self.resumed_s is not None:
             return "alone"
-        return "real" if self._seconded or 0 < self.time_s - self._now_s <= 60 else "wild"
+        usual_s = max(_NEAR_S, 2 * self._pieces[self.source].step_s)
+        return "real" if self._seconded or 0 < self.time_s - self._now_s <= usual_s else "wild"
 
     def _weigh(self, stamp: Stamp, piece: Timepiece) -> Verdict | None:
         own = stamp.source == self.source
         as_before_s = piece.reading_s(stamp, self._now_s, piece.offset_s)
-        moved_s = as_before_s - (piece.last_s - piece.offset_s)
         if stamp.day is not None and piece.dated and not self._dated:
             self._take_date(as_before_s - self.time_s)
         since_s = piece.reading_s(stamp, self.time_s, piece.offset_s) - self.time_s
-        # A late repeater, after a short gap, must not pass for a clock that went on.
-        apart = since_s < -(1.0 if own else LATE_S) or since_s > 60.0 + LATE_S
-        if self.time_s < self._now_s:
-            apart = abs(as_before_s - self._now_s) < abs(since_s)
-        if apart and moved_s > 0 and -LATE_S <= as_before_s - self._now_s <= 60.0:
+        if self._goes_on(piece, as_before_s, since_s, own):
             if self.resumed_s is None:
                 self.resumed_s = as_before_s
             if own:
@@ -114,17 +127,27 @@ class Doubt:
             return "alone" if as_before_s - self.resumed_s >= _CONFIRMED_AFTER_S else None
         if abs(since_s) <= LATE_S:
             self._seconded = True
-        if own and since_s >= _CONFIRMED_AFTER_S and (self._seconded or self._in_order(since_s)):
-            return "real" if self.resumed_s is None else "alone"
-        return None
+            self._others.discard(stamp.source)
+        # Other clocks get the time of two turns of a scanner to speak against it.
+        waited = since_s >= (2 * LATE_S if self._others else _CONFIRMED_AFTER_S)
+        return "real" if own and waited else None
 
-    def _in_order(self, since_s: float) -> bool:
-        """In a sparse log the next stamp is far off, but still after the doubted one."""
-        return self.time_s > self._now_s or self.time_s + since_s < self._now_s
+    def _goes_on(self, piece: Timepiece, as_before_s: float, since_s: float, own: bool) -> bool:
+        """The stamp follows on from its clock's last, and not from the doubted one."""
+        passed_s = as_before_s - self._now_s
+        if as_before_s + piece.offset_s <= piece.last_s or passed_s < -LATE_S:
+            return False
+        if passed_s > _NEAR_S and self._seconded:
+            return False
+        if self.time_s < self._now_s:
+            return passed_s < abs(since_s)
+        # After a short gap, a late repeater must not pass for a clock that went on.
+        return since_s < -(1.0 if own else LATE_S)
 
     def _take_date(self, since_s: float) -> None:
         """A time of day leaves open how many days went by; the next dated stamp tells."""
         self._dated = True
         days = round(since_s / DAY_S)
-        if abs(since_s - days * DAY_S) <= 60.0:
+        if abs(since_s - days * DAY_S) <= _NEAR_S:
             self.time_s += days * DAY_S
+            self.jump_s += days * DAY_S

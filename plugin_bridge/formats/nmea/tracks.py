@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from plugin_bridge.geo.angles import signed
-from plugin_bridge.model.readings import EchoLost
 
 MOST_TARGETS = 2000
 _SILENT_AFTER_S = 30.0
@@ -54,20 +53,20 @@ class Tracks:
     def __init__(self) -> None:
         self._targets: OrderedDict[tuple[str, int], Target] = OrderedDict()
         self._ids = count(1)
-        self.lost: list[EchoLost] = []
+        self.lost: list[int] = []
         """Tracks that have ended, for the caller to take away."""
 
-    def target(self, talker: str, number: int, time_s: float) -> Target:
+    def target(self, talker: str, number: int) -> Target:
         target = self._targets.get((talker, number))
         if target is None:
             target = self._targets[talker, number] = Target()
             if len(self._targets) > MOST_TARGETS:
-                self.lose(self._targets.popitem(last=False)[1], time_s)
+                self.lose(self._targets.popitem(last=False)[1])
         self._targets.move_to_end((talker, number))
         return target
 
-    def lose(self, target: Target, time_s: float) -> None:
-        self.lost += (EchoLost(time_s, track.id) for track in target.tracks)
+    def lose(self, target: Target) -> None:
+        self.lost += (track.id for track in target.tracks)
         if target.tracks:
             target.label = ""
         target.tracks, target.ended, target.returns = [], None, 0
@@ -85,6 +84,6 @@ class Tracks:
         if len(target.tracks) == 2 or (target.tracks and target.returns < _RETURNS_OF_TWO_RADARS):
             target.ended, target.label = min(target.tracks, key=lambda old: old.time_s), ""
             target.tracks.remove(target.ended)
-            self.lost.append(EchoLost(time_s, target.ended.id))
+            self.lost.append(target.ended.id)
         target.tracks.append(Track(next(self._ids), time_s, range_m, bearing_rad))
         return target.tracks[-1]
