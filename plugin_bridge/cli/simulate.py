@@ -86,7 +86,10 @@ def simulate(
 
     if [route, trial, log].count(None) != 2:
         raise InputError("give one of a ROUTE, --trial or --log")
-    _check_files([route, log, ship, marks], output, truth)
+    options.keep_inputs(output, route, log, ship, marks)
+    options.keep_inputs(truth, route, ship, marks)
+    if truth and output and truth.resolve() == output.resolve():
+        raise InputError("is named for both the log and the truth", truth)
     if port is not None:
         within("--port", port, 1, 65535)
     pace = within("--pace", float(port is not None) if pace is None else pace, 0, 1e6)
@@ -136,14 +139,6 @@ def simulate(
         ended_s = _send(lines, skip, end_s, pace, output, port)
     if ended_s is not None and (faults.last_start_s or 0) > ended_s:
         warn(f"the run ended at {ended_s:.0f} s, before the fault at {faults.last_start_s:g} s")
-
-
-def _check_files(inputs: list[Path | None], output: Path | None, truth: Path | None) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, (output, truth)):
-        if path.resolve() in taken and not path.is_char_device():
-            raise InputError("is already named in this command, and would be overwritten", path)
-        taken.add(path.resolve())
 
 
 def _recorded(

@@ -22,12 +22,14 @@ from plugin_bridge.station.keeper import FIRST_REPORT_S, Keeper
 from plugin_bridge.station.order import StationOrder
 from plugin_bridge.station.own_track import OwnTrack
 from plugin_bridge.station.systems import SYSTEMS
-from plugin_bridge.station.vectors import direction_of
+from plugin_bridge.station.vectors import between, direction_of
 
 # She is off station when that is 95 % sure, and has been for this long.
 _SURE_SIGMAS = 1.645
 _PERSISTS_S = 3.0
 _CLEARS_SHARE = 0.9
+# When only a wider error puts it in doubt, the alert waits for her next report.
+_DOUBT_CLEARS_S = 12.0
 
 
 class StationWatch:
@@ -39,7 +41,7 @@ class StationWatch:
         self._keeper: Keeper | None = None
         self._time_s, self._units = 0.0, Units()
         self._ordered_s: float | None = None
-        self._off_since_s: float | None = None
+        self._changed_s: float | None = None
         self._off = False
         self._why_none = "Waiting for her first AIS report"
 
@@ -62,11 +64,11 @@ class StationWatch:
         for system in (order.own_system, order.guide_system or "gnss") if order else ():
             if system not in SYSTEMS:
                 raise InputError(f"{system!r} is not one of {', '.join(SYSTEMS)}")
-        self.station, self._off, self._off_since_s = None, False, None
+        self.station, self._off, self._changed_s = None, False, None
         if order and self._keeper and self._keeper.order.guide_mmsi == order.guide_mmsi:
             self._keeper.order = order
         else:
-            self._keeper, self._ordered_s = order and self._new_keeper(order), None
+            self._keeper, self._ordered_s = self._new_keeper(order) if order else None, None
             self._why_none = "Waiting for her first AIS report"
 
     def heard(self) -> list[HeardShip]:
@@ -100,7 +102,7 @@ class StationWatch:
             station = _on_other_position(station, situation)
         self.station = station
         if station is None:
-            self._off, self._off_since_s = False, None
+            self._off, self._changed_s = False, None
             return self._lost(keeper, time_s - self._ordered_s)
         conditions = []
         if self._is_off(station):
@@ -148,26 +150,29 @@ class StationWatch:
 
     def _is_off(self, station: Station) -> bool:
         if station.off_m is None:
-            self._off, self._off_since_s = False, None
+            self._off, self._changed_s = False, None
             return False
         off_m, allowed_m = abs(station.off_m), station.order.allowed_m
-        doubt_m = _SURE_SIGMAS * station.covariance.sigma_m(direction_of(station.off_m))
-        if off_m - doubt_m <= allowed_m:
-            self._off_since_s = None
-        elif self._off_since_s is None:
-            self._off_since_s = station.time_s
-        if self._off_since_s is not None and station.time_s - self._off_since_s >= _PERSISTS_S:
-            self._off = True
-        elif off_m < _CLEARS_SHARE * allowed_m:
-            self._off = False
+        sigma_m = station.covariance.sigma_m(direction_of(station.off_m))
+        if self._off:
+            changed = off_m - sigma_m < _CLEARS_SHARE * allowed_m
+            wait_s = 0.0 if off_m < _CLEARS_SHARE * allowed_m else _DOUBT_CLEARS_S
+        else:
+            changed, wait_s = off_m - _SURE_SIGMAS * sigma_m > allowed_m, _PERSISTS_S
+        if not changed:
+            self._changed_s = None
+        elif self._changed_s is None:
+            self._changed_s = station.time_s
+        if self._changed_s is not None and station.time_s - self._changed_s >= wait_s:
+            self._off, self._changed_s = not self._off, None
         return self._off
 
 
 def _on_other_position(station: Station, situation: Situation) -> Station:
     """GNSS is out of use. Whether it lies to the guide as it does to us, only her echo can tell."""
     assert situation.own is not None
-    lie_m = complex(*station.own.offset_to(situation.own.position))
+    lie_m = between(station.own, situation.own.position)
     station = replace(station, own=situation.own.position)
     if station.radar_difference_m is not None:
         return station
-    return station.in_doubt_by(lie_m / 2, "gnss-distrusted")
+    return station.in_doubt_by(lie_m, "gnss-distrusted")

@@ -9,6 +9,7 @@ from plugin_bridge.station.order import StationOrder
 _CAVEATS: dict[Caveat, str] = {
     "radar-differs": "Radar and AIS disagree",
     "report-disputed": "Her last report does not fit",
+    "position-jumped": "Her position or ours has jumped",
     "no-direction": "She has no heading and no way on",
     "by-course": "No heading: by her course",
     "antenna-unknown": "Her antenna's place is not known",

@@ -79,8 +79,8 @@ class GuideShip:
         return [] if self._scenario.faults.silent("ais", guide.time_s) else sentences
 
     def _encoded(self, **fields: str | float) -> list[str]:
-        fields["mmsi"] = self._guide.order.guide_mmsi
-        return encode_dict(fields, talker_id="AI", sentence_type="VDM")
+        mmsi = self._guide.order.guide_mmsi
+        return encode_dict({**fields, "mmsi": mmsi}, talker_id="AI", sentence_type="VDM")
 
     def _static(self) -> list[str]:
         if self._guide.class_b:

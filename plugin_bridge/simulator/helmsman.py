@@ -29,6 +29,8 @@ from plugin_bridge.turning.plan import plan_turns
 
 _STEEPEST_APPROACH_RAD = math.radians(40.0)
 _STEADY_WITHIN_RAD = math.radians(15.0)
+# He eases the counter-rudder before the swing is dead, or she would swing back.
+_EASED_SHARE = 0.15
 # The helmsman acts within this much of a swing.
 _STEP_RAD = math.radians(0.5)
 
@@ -78,7 +80,10 @@ class _Swing:
         self._met = self._met or self._side * (heading_rad - self._meet_at_rad) >= 0
         if not self._met:
             return self._turn.rudder_rad
-        return self._turn.counter_rudder_rad if self._side * motion.rate_rad_s > 0 else None
+        swinging = self._side * motion.rate_rad_s > _EASED_SHARE * abs(
+            self._turn.counter.rate_rad_s
+        )
+        return self._turn.counter_rudder_rad if swinging else None
 
 
 def follow(route: Route, ship: Ship, scenario: Scenario, from_waypoint: int = 0) -> Iterator[State]:

@@ -19,8 +19,8 @@ from plugin_bridge.station.swing import Pointing
 from plugin_bridge.station.vectors import direction_of, moved, to_starboard, vector
 
 Caveat = Literal[
-    "radar-differs", "report-disputed", "no-direction", "by-course", "antenna-unknown",
-    "different-systems", "no-own-heading", "gnss-distrusted",
+    "radar-differs", "report-disputed", "position-jumped", "no-direction", "by-course",
+    "antenna-unknown", "different-systems", "no-own-heading", "gnss-distrusted",
 ]  # fmt: skip
 
 # AIS gives the place in whole metres, as somebody once typed it in.
@@ -87,11 +87,13 @@ class Station:
         off_m = self.off_m / vector(self.guide_pointing.heading_rad)
         return Offset(off_m.real, -off_m.imag)
 
-    def in_doubt_by(self, sigma_m: complex, caveat: Caveat) -> "Station":
+    def in_doubt_by(self, difference_m: complex, caveat: Caveat) -> "Station":
+        """With an error that reaches a rival position, which is itself only roughly known."""
+        sigmas_m = [difference_m / 2, to_starboard(difference_m) / 6]
         return replace(
             self,
-            relative_covariance=_widened(self.relative_covariance, [sigma_m]),
-            covariance=_widened(self.covariance, [sigma_m]),
+            relative_covariance=_widened(self.relative_covariance, sigmas_m),
+            covariance=_widened(self.covariance, sigmas_m),
             caveats=(caveat, *self.caveats),
         )
 
@@ -189,6 +191,7 @@ def _caveats(sighting: Sighting, order: StationOrder, antenna: Offset | None) ->
     pointing, own = sighting.guide_pointing, sighting.own_pointing
     holds: dict[Caveat, bool] = {
         "report-disputed": sighting.separation.disputed,
+        "position-jumped": sighting.separation.jumped,
         "no-direction": order.relative and pointing is None,
         "by-course": order.relative and pointing is not None and pointing.from_course,
         "antenna-unknown": antenna is None,

@@ -5,6 +5,7 @@ import statistics
 from collections import deque
 from collections.abc import Sequence
 
+from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.readings import AisPosition, Echo
 from plugin_bridge.model.ship import Sensors
@@ -14,13 +15,14 @@ from plugin_bridge.station.order import StationOrder
 from plugin_bridge.station.own_track import OwnPoint, OwnTrack
 from plugin_bridge.station.radar_check import RadarCheck
 from plugin_bridge.station.separation import SeparationFilter
-from plugin_bridge.station.swing import Pointing, pointing_by_course
+from plugin_bridge.station.swing import Pointing
 from plugin_bridge.station.systems import Pairing, pairing
 from plugin_bridge.station.vectors import direction_of
 
 # A report may come before own fix of the same second.
 _WAIT_FOR_FIX_S = 2.0
 _MAGNETIC_SIGMA_RAD = math.radians(3.0)
+_CRAB_SIGMA_RAD = math.radians(7.0)
 _UNSEEN_SWING_RAD_S = math.radians(0.3)
 # She is lost when her third report in a row is overdue.
 _MISSED_REPORTS = 3.2
@@ -69,10 +71,10 @@ class Keeper:
         systems = pairing(self.order.own_system, self.order.guide_system, device)
         self._take_reports(time_s, systems)
         own = self._own.at(time_s)
-        separation = own and self._filter.at(own, systems)
+        separation = self._filter.at(own, systems) if own else None
         if own is None or separation is None or self.is_overdue(time_s):
             return None
-        own_pointing = self._own_pointing(own)
+        own_pointing = self._own_pointing(own, separation.guide_velocity_ms)
         sighting = Sighting(
             time_s,
             separation,
@@ -100,10 +102,14 @@ class Keeper:
             if last and self._filter.report is not last:
                 self._intervals_s.append(report.time_s - last.time_s)
 
-    def _own_pointing(self, own: OwnPoint) -> Pointing | None:
+    def _own_pointing(self, own: OwnPoint, guide_ms: complex) -> Pointing | None:
         heading = self._own.heading_at(own.time_s)
         if heading is None:
-            return pointing_by_course(direction_of(own.velocity_ms), abs(own.velocity_ms))
+            # A ship that keeps station, a tug above all, may point with the guide and crab.
+            course_rad = direction_of(own.velocity_ms)
+            crab_rad = min(abs(signed(direction_of(guide_ms) - course_rad)) / 2, 1.0)
+            by_course = Pointing(course_rad, math.hypot(_CRAB_SIGMA_RAD, crab_rad), 0.0, True)
+            return by_course if abs(own.velocity_ms) > KNOT_MS else None
         sigma_rad = math.hypot(
             _MAGNETIC_SIGMA_RAD if heading.magnetic else self._sensors.bearing_bias_sigma_rad,
             self._sensors.heading_sigma_rad,

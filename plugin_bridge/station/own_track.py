@@ -19,10 +19,10 @@ from plugin_bridge.station.vectors import between, moved, vector
 # An AIS time stamp is a second of the minute, so no report can be known to be older.
 _KEPT_S = 75.0
 _MOST_KEPT = 2000
-MOST_RECKONED_S = 15.0
-_LONGEST_GAP_S = 35.0
+# Own position is lost after three missed fixes, within these bounds.
+_LEAST_PATIENCE_S, _LONGEST_GAP_S = 10.0, 35.0
 # Across a longer gap between fixes, course and speed say less than the positions do.
-_LONGEST_RECKONED_STEP_S = 3.5
+_LONGEST_RECKONED_STEP_S = 12.5
 _HEADING_FRESH_S = 12.0
 _ACCELERATION_MS2 = 0.04
 _VELOCITY_SIGMA_MS = 0.1
@@ -44,6 +44,8 @@ class OwnPoint:
     velocity_sigma_ms: float
     fixed_run_m: complex = 0j
     reckoned_run_m: complex = 0j
+    wander_m2_s: float = 0.0
+    """The variance that her run gains in a second on each axis, where it rests on positions."""
     from_fix_s: float = 0.0
     """The time to the nearest fix."""
 
@@ -79,6 +81,7 @@ class OwnPoint:
             self.velocity_sigma_ms,
             self.fixed_run_m + fixed_m,
             self.reckoned_run_m + reckoned_m,
+            self.wander_m2_s,
             away_s,
         )
 
@@ -112,16 +115,21 @@ class OwnTrack:
             return
         last, sigma_ms = points[-1], _VELOCITY_SIGMA_MS
         step_s, fixed_m = fix.time_s - last.time_s, between(last.antenna, fix.antenna)
-        reckoned_m = fixed_m
+        reckoned_m, wander_m2_s = fixed_m, 0.0
         if velocity_ms is None:
             start = points[max(bisect.bisect(points, fix.time_s - _RUN_S, key=_time) - 1, 0)]
             run_s = fix.time_s - start.time_s
             velocity_ms = (last.fixed_run_m + fixed_m - start.fixed_run_m) / run_s
             sigma_ms = _RUN_SIGMA_MS * max(_RUN_S / run_s, 1.0)
+            if len(points) > 1:
+                jolt_m2_s = abs(fixed_m - last.velocity_ms * step_s) ** 2 / 2 / step_s
+                wander_m2_s = last.wander_m2_s + 0.1 * (jolt_m2_s - last.wander_m2_s)
         elif step_s <= _LONGEST_RECKONED_STEP_S and last.velocity_sigma_ms == sigma_ms:
             reckoned_m = (last.velocity_ms + velocity_ms) / 2 * step_s
         runs_m = last.fixed_run_m + fixed_m, last.reckoned_run_m + reckoned_m
-        points.append(OwnPoint(fix.time_s, fix.antenna, velocity_ms, sigma_ms, *runs_m))
+        points.append(
+            OwnPoint(fix.time_s, fix.antenna, velocity_ms, sigma_ms, *runs_m, wander_m2_s)
+        )
         while len(points) > 2 and points[1].time_s < fix.time_s - _KEPT_S:
             points.popleft()
 
@@ -133,9 +141,16 @@ class OwnTrack:
         if len(around) == 2 and around[1].time_s - around[0].time_s <= _LONGEST_GAP_S:
             return around[0].towards(around[1], time_s)
         nearest = min(around, key=lambda point: abs(point.time_s - time_s), default=None)
-        if nearest is None or abs(nearest.time_s - time_s) > MOST_RECKONED_S:
+        if nearest is None or abs(nearest.time_s - time_s) > self._patience_s():
             return None
         return nearest.reckoned(time_s)
+
+    def _patience_s(self) -> float:
+        points = self._points
+        steps = range(1, min(len(points), 6))
+        steps_s = sorted(points[-back].time_s - points[-back - 1].time_s for back in steps)
+        usual_s = steps_s[len(steps_s) // 2] if steps_s else 0.0
+        return min(max(3.2 * usual_s, _LEAST_PATIENCE_S), _LONGEST_GAP_S)
 
     def heading_at(self, time_s: float) -> Heading | None:
         """Its `time_s` is that of the last reading before, so that its age shows."""

@@ -74,7 +74,7 @@ class RadarCheck:
         station = replace(station, radar_difference_m=abs(misses_m[hers]))
         if station.time_s - self._differs_since_s < _PERSISTS_S:
             return station
-        return station.in_doubt_by(misses_m[hers] / 2, "radar-differs")
+        return station.in_doubt_by(misses_m[hers], "radar-differs")
 
     def _note_agreement(self, echo: Echo, time_s: float) -> None:
         self._differs_since_s = None

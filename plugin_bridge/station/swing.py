@@ -42,12 +42,6 @@ class Pointing:
     from_course: bool = False
 
 
-def pointing_by_course(course_rad: float, speed_ms: float) -> Pointing | None:
-    if speed_ms < _LEAST_COURSE_SPEED_MS:
-        return None
-    return Pointing(course_rad, _crab_sigma_rad(speed_ms), 0.0, from_course=True)
-
-
 def _crab_sigma_rad(speed_ms: float) -> float:
     return math.hypot(_LEEWAY_RAD, math.atan2(_CROSS_CURRENT_MS, speed_ms))
 
@@ -105,23 +99,23 @@ class Swing:
         self._heading: _Direction | None = None
         self._course: _Direction | None = None
         self._crab_rad: float | None = None
-        self._speed_ms = 0.0
+        self._speed_ms = self._noise_ms = 0.0
         self._time_s = -math.inf
 
     def update(
         self, report: AisPosition, course_rad: float, speed_ms: float, noise_ms: float
     ) -> None:
         """With her course and speed, and their error on each axis, as reported or worked out."""
-        self._time_s, self._speed_ms = report.time_s, speed_ms
+        self._time_s, self._speed_ms, self._noise_ms = report.time_s, speed_ms, noise_ms
         if speed_ms < max(_LEAST_COURSE_SPEED_MS, 2 * noise_ms):
             self._course = None
         else:
             self._course = _followed(self._course, report, course_rad, noise_ms / speed_ms)
         if report.heading_rad is not None:
             self._heading = _followed(self._heading, report, report.heading_rad, _HEADING_SIGMA_RAD)
-            self._crab_rad = self._course and signed(
-                self._heading.direction_rad - self._course.direction_rad
-            )
+            self._crab_rad = None
+            if self._course:
+                self._crab_rad = signed(self._heading.direction_rad - self._course.direction_rad)
 
     @property
     def course_rate_rad_s(self) -> float:
@@ -154,6 +148,8 @@ class Swing:
             math.hypot(_crab_sigma_rad(self._speed_ms), self._crab_rad or 0.0)
             * math.sqrt(1.0 - kept**2),
             _DRIFT_PER_RATE_S * course.rate_rad_s,
+            # A course worked out from positions lags a turn by several times its own noise.
+            5 * self._noise_ms / self._speed_ms,
         )
         return Pointing(course.heading_rad + crab_rad, sigma_rad, course.rate_rad_s, True)
 
