@@ -1,0 +1,166 @@
+"""A trial log, from NMEA or from a table."""
+
+import math
+import re
+from array import array
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import UTC, datetime
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from plugin_bridge.errors import InputError
+from plugin_bridge.formats import columns
+from plugin_bridge.formats.log_file import read_lines
+from plugin_bridge.formats.nmea.decoder import Decoder
+from plugin_bridge.formats.table import Column, Table, read_table
+from plugin_bridge.formats.text import warn
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.geo.units import KNOT_MS
+from plugin_bridge.model.readings import GnssFix, Heading, Rudder, WaterSpeed
+from plugin_bridge.model.ship import Offset
+from plugin_bridge.trials.log import TrialLog
+from plugin_bridge.trials.sampling import Series, assemble, unrolled
+
+_SENTENCE = re.compile(rb"[$!][A-Z][A-Z0-9]{4,5},.*,")
+_SECONDS = dict.fromkeys(("s", "sec", "seconds"), 1.0)
+_SPEEDS = {unit: size * KNOT_MS for unit, size in columns.KNOTS.items()}
+_OPTIONAL = partial(Column, required=False)
+_COLUMNS = (
+    Column("t_s", "text", ("t", "time", "elapsed", "utc", "timestamp"), blank=True, units=_SECONDS),
+    _OPTIONAL("x_north_m", aliases=("x_north", "north", "northing"), units=columns.METRES),
+    _OPTIONAL("y_east_m", aliases=("y_east", "east", "easting"), units=columns.METRES),
+    _OPTIONAL("lat", "latitude", ("latitude",), units=columns.LATITUDE.units),
+    _OPTIONAL("lon", "longitude", ("longitude", "long", "lng"), units=columns.LONGITUDE.units),
+    _OPTIONAL("heading_deg", aliases=("heading", "hdg", "gyro", "psi"), units=columns.DEGREES),
+    _OPTIONAL("rudder_deg", aliases=("rudder", "rudder_angle", "delta"), units=columns.DEGREES),
+    _OPTIONAL("speed_ms", aliases=("speed", "stw"), units=_SPEEDS),
+)
+_LARGEST = {
+    "x_north_m": 2e7,
+    "y_east_m": 2e7,
+    "heading_deg": 1e6,
+    "rudder_deg": 120,
+    "speed_ms": 100,
+}
+
+
+def read_trial_log(
+    path: Path, antenna: Offset | None = None, progress: Callable[[float], None] | None = None
+) -> TrialLog:
+    """Latitudes and longitudes are of the GNSS `antenna`; metres north and east, of midships."""
+    if any(_SENTENCE.search(line) for line in islice(read_lines(path), 500)):
+        return _from_nmea(path, antenna or Offset(), progress)
+    return _from_table(path, antenna or Offset())
+
+
+def _from_nmea(path: Path, antenna: Offset, progress: Callable[[float], None] | None) -> TrialLog:
+    decoder = Decoder()
+    heard: dict[type, array[float]] = defaultdict(lambda: array("d"))
+    magnetic = False
+    for readings in decoder.read(
+        read_lines(path, progress, lambda cause: warn(cause.removeprefix(f"{path}: "), path))
+    ):
+        for reading in readings:
+            if isinstance(reading, GnssFix):
+                place = reading.antenna
+                heard[GnssFix].extend((reading.time_s, place.lat_deg, place.lon_deg))
+            elif isinstance(reading, Heading):
+                heard[Heading].extend((reading.time_s, reading.heading_rad))
+                magnetic |= reading.magnetic
+            elif isinstance(reading, Rudder):
+                heard[Rudder].extend((reading.time_s, reading.angle_rad))
+            elif isinstance(reading, WaterSpeed):
+                heard[WaterSpeed].extend((reading.time_s, reading.ahead_ms))
+    if not heard[GnssFix]:
+        raise InputError("has no valid, timed GNSS position (RMC, GGA, GNS or GLL)", path)
+    time_s, lat_deg, lon_deg = np.reshape(heard[GnssFix], (-1, 3)).T
+    heading, rudder, speed = (_spread(heard[kind]) for kind in (Heading, Rudder, WaterSpeed))
+    if magnetic:
+        warn("the heading is from a magnetic compass: its deviation goes into the figures", path)
+    return assemble(str(path), *unrolled(time_s, lat_deg, lon_deg), heading, rudder, speed, antenna)
+
+
+def _spread(pairs: "array[float]") -> Series | None:
+    """Untimed sentences carry the last time heard: those that share one are spaced out after it."""
+    if len(pairs) < 4:
+        return None
+    time_s, values = np.reshape(pairs, (-1, 2)).T
+    time_s = np.maximum.accumulate(time_s)
+    stamps, first, counts = np.unique(time_s, return_index=True, return_counts=True)
+    if len(stamps) < 2:
+        return None
+    usual_s = np.median(np.diff(stamps))
+    steps_s = np.diff(stamps, append=stamps[-1] + usual_s)
+    # While GNSS is silent the clock stands still, and the other sensors pile up on its last time.
+    spacing_s = np.minimum(steps_s / counts, 1.5 * usual_s / np.median(counts))
+    rank = np.arange(len(time_s)) - np.repeat(first, counts)
+    return Series(time_s + rank * np.repeat(spacing_s, counts), values)
+
+
+def _from_table(path: Path, antenna: Offset) -> TrialLog:
+    table = read_table(path, _COLUMNS)
+    time_s = _times_s(table, path)
+
+    def column(name: str) -> Floats:
+        values = np.array([row.number(name) for row in table], dtype=float)
+        for index in np.flatnonzero(np.abs(values) > _LARGEST.get(name, math.inf))[:1]:
+            cause = f"{table.headings[name]}: {values[index]:g} is not possible"
+            raise InputError(cause, path, table.rows[index].place)
+        return values
+
+    def series(name: str, unit: float) -> Series | None:
+        values = column(name) * unit
+        known = np.flatnonzero(np.isfinite(values + time_s))
+        times, first = np.unique(time_s[known], return_index=True)
+        return Series(times, values[known[first]]) if len(times) > 1 else None
+
+    metres = {"x_north_m", "y_east_m"} <= table.headings.keys()
+    if not metres and not {"lat", "lon"} <= table.headings.keys():
+        raise InputError("needs the columns x_north_m and y_east_m, or lat and lon", path)
+    one, other = map(column, ("x_north_m", "y_east_m") if metres else ("lat", "lon"))
+    known = np.isfinite(time_s + one + other)
+    if not known.any():
+        raise InputError("has no row with both a time and a position", path)
+    if metres:
+        track, antenna = (time_s[known], (one + 1j * other)[known]), Offset()
+    else:
+        track = unrolled(time_s[known], one[known], other[known])
+    heading, rudder = (series(name, math.radians(1.0)) for name in ("heading_deg", "rudder_deg"))
+    return assemble(str(path), *track, heading, rudder, series("speed_ms", 1.0), antenna)
+
+
+def _times_s(table: Table, path: Path) -> Floats:
+    """Rising, or falling throughout. NaN for an empty cell."""
+    times, clock = np.full(len(table), np.nan), False
+    for index, row in enumerate(table):
+        if text := row.text("t_s"):
+            clock = clock or bool(re.match(r"\d\d?:", text))
+            times[index] = _seconds(text)
+            if not abs(times[index]) < 1e11:
+                cause = f"{text!r:.40} is not a time in seconds, as hh:mm:ss or in ISO 8601"
+                raise InputError(cause, path, row.place)
+    known = np.flatnonzero(np.isfinite(times))
+    if clock:
+        times[known] = np.unwrap(times[known], period=86_400.0)
+    steps_s = np.diff(times[known])
+    if (steps_s > 0).any() and (steps_s < 0).any():
+        place = table.rows[known[np.argmax(steps_s < 0) + 1]].place
+        raise InputError("the time runs backwards: keep one run in each file", path, place)
+    return times
+
+
+def _seconds(text: str) -> float:
+    text = text.replace(",", ".")
+    try:
+        if clock := re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)Z?", text):
+            return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
+        if re.match(r"\d{4}-\d\d-", text):
+            moment = datetime.fromisoformat(text)
+            return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+        return float(text.removesuffix("s").replace("−", "-"))
+    except (ValueError, OverflowError):
+        return math.nan

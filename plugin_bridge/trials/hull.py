@@ -1,0 +1,146 @@
+"""A hull in surge, sway and yaw: rich enough to follow any trial, too costly to plan with.
+
+A real ship first spins about her centre and only then begins to slide, which a model with no
+sway of its own cannot follow. Fitted straight to a hard-over circle and a zigzag, such a model
+pays for that with its ordinary turns. So this hull is fitted to the trials, and the planning
+model to the ordinary turns that the hull then makes.
+
+With time in ship lengths run, u, v and r over the approach speed, S² = u² + v², and the rudder's
+push F = gain·u^race·(δ − neutral)·(1 − stall·δ²):
+
+    du/dτ = recovery·(1 − u²)/2 + slide_drag·v·r − rudder_drag·u^race·δ²
+    dv/dτ = −grip·(S·v + slide·u·r) − cross_flow·v·|v| − kick·F
+    dr/dτ = F − S·(stability·r + veer·(v + slide·r) + lopsided·|r|)
+            − (slide_damping·v² + spin_damping·r²)·r/S
+
+Every function works on arrays, so that many hulls and runs are sailed at once.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.trials.log import Places
+
+# Typical, spread and least, from published captive tests of a tanker and two cargo ships.
+_PRIOR = {
+    "gain": (1.7, 0.6, 0.05),
+    "race": (1.1, 0.8, 0.0),
+    "neutral": (0.0, 0.02, -0.2),
+    "stall": (0.3, 0.3, -0.5),
+    "recovery": (0.22, 0.08, 0.01),
+    "slide_drag": (1.7, 0.5, 0.0),
+    "rudder_drag": (0.1, 0.1, 0.0),
+    "grip": (1.0, 0.4, 0.1),
+    "slide": (0.55, 0.15, 0.0),
+    "cross_flow": (2.0, 1.5, 0.0),
+    "kick": (0.06, 0.04, 0.0),
+    "stability": (0.3, 0.5, -3.0),
+    "veer": (3.6, 1.2, 0.0),
+    "lopsided": (0.03, 0.1, -1.0),
+    "slide_damping": (15.0, 30.0, 0.0),
+    "spin_damping": (1.5, 2.0, 0.0),
+}
+TYPICAL, SPREAD, LEAST = np.array(list(_PRIOR.values())).T
+SLIDE = list(_PRIOR).index("slide")
+_STEP = 0.05
+_LONGEST_TURN = 40.0
+
+State = tuple[Floats, Floats, Floats]
+
+
+def _rates(hull: Sequence[Floats], u: Floats, v: Floats, r: Floats, rudder: Floats) -> State:
+    (
+        gain, race, neutral, stall, recovery, slide_drag, rudder_drag, grip, slide, cross_flow,
+        kick, stability, veer, lopsided, slide_damping, spin_damping,
+    ) = hull  # fmt: skip
+    speed, inflow, square = np.hypot(u, v), u**race, rudder * rudder
+    push = gain * inflow * (rudder - neutral) * (1 - stall * square)
+    damping = speed * (stability * r + veer * (v + slide * r) + lopsided * np.abs(r))
+    return (
+        recovery * (1 - u * u) / 2 + slide_drag * v * r - rudder_drag * inflow * square,
+        -grip * (speed * v + slide * u * r) - cross_flow * v * np.abs(v) - kick * push,
+        push - damping - (slide_damping * v * v + spin_damping * r * r) * r / speed,
+    )
+
+
+def advance(
+    hull: Sequence[Floats], state: State, rudder: Floats, step: Floats, nudge: Floats | float = 0.0
+) -> tuple[State, State]:
+    """(u, v, r) halfway through a step and at its end. `nudge` is added to dr/dτ."""
+
+    def moved(slopes: State, by: Floats) -> State:
+        # The limits only keep a wild trial hull finite.
+        return (
+            np.minimum(np.maximum(state[0] + by * slopes[0], 0.05), 3.0),
+            np.minimum(np.maximum(state[1] + by * slopes[1], -2.0), 2.0),
+            np.minimum(np.maximum(state[2] + by * (slopes[2] + nudge), -4.0), 4.0),
+        )
+
+    middle = moved(_rates(hull, *state, rudder), step / 2)
+    return middle, moved(_rates(hull, *middle, rudder), step)
+
+
+@dataclass(frozen=True, eq=False)
+class Turns:
+    """Alterations of course by rudder, then counter-rudder, in ship lengths: [hull, turn]."""
+
+    counter_after: Floats
+    counter_place: Places
+    centre: Places
+    """What she is turning about as the counter-rudder is ordered."""
+    duration: Floats
+    end_place: Places
+    change_rad: Floats
+    """NaN if she would not come round, or could not be steadied."""
+
+    def offset(self, change_rad: Floats) -> Floats:
+        """How far to port of her new track the start lies, were each turn drawn out to this."""
+        beyond = (self.end_place - self.centre) * np.exp(-1j * self.change_rad)
+        return np.asarray((beyond + self.centre * np.exp(-1j * change_rad)).imag)
+
+
+def sail_turns(hulls: Floats, rudder_rad: Floats, counter_rad: Floats, gear: float) -> Turns:
+    """Each hull's turns, with counter-rudder at each heading.
+
+    `gear` is in radians for each ship length run.
+    """
+    shape = (len(hulls), len(rudder_rad))
+    hull = [np.broadcast_to(values[:, None], shape).copy() for values in hulls.T]
+    side, zero = np.sign(rudder_rad), np.zeros(shape)
+    state, rudder, heading, time = (zero + 1, zero, zero), zero, zero, zero
+    place = counter_place = centre = zero.astype(complex)
+    counter_after, countered, done = zero, zero > 0, zero > 0
+    for _ in range(round(_LONGEST_TURN / _STEP)):
+        # Each step is cut to end on the counter-rudder heading, or where her swing stops.
+        swing, order = side * state[2], np.where(countered, -rudder_rad, rudder_rad)
+        slowing = np.maximum(-side * _rates(hull, *state, rudder)[2], 1e-9)
+        left = np.where(
+            countered, swing / slowing, (counter_rad - side * heading) / np.maximum(swing, 1e-9)
+        )
+        step = np.clip(left, 0.0, _STEP) * ~done
+        needed = np.abs(order - rudder) / gear
+        moving = np.minimum(needed / np.maximum(step, 1e-12), 1.0)
+        move = np.sign(order - rudder) * np.minimum(np.abs(order - rudder), gear * step)
+        (u, v, r), state = advance(hull, state, rudder + move * (1 - moving / 2), step)
+        velocity = (u + 1j * v) * np.exp(1j * (heading + step * r / 2))
+        place, heading, rudder, time = (
+            place + step * velocity,
+            heading + step * r,
+            rudder + move,
+            time + step,
+        )
+        done |= countered & (left <= _STEP)
+        if done.all():
+            break
+        counter_after = np.where(countered, counter_after, time)
+        counter_place = np.where(countered, counter_place, place)
+        centre = np.where(
+            countered, centre, place + 1j * velocity / (side * np.maximum(side * r, 0.01))
+        )
+        countered |= left <= _STEP
+    change_rad = np.where(done, heading, math.nan)
+    return Turns(counter_after, counter_place, centre, time, place, change_rad)

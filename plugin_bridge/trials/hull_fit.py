@@ -1,0 +1,236 @@
+"""Fitting the hull to runs, together with each run's current, speed and start.
+
+Each run is sailed with its logged rudder and nudged gently towards its logged heading, so that a
+gust, or a ship that is unstable on a straight course, does not throw the rest of it off. The
+misfits are the heading's error, and the error of her velocity over each `_WINDOW` steps. Each
+run's are weighed by their own scatter, which makes a run in wind, or with the engine altered,
+count for little.
+
+A circle shows the whole current, but a zigzag only the part across it. The rest comes from the
+speed log if there is one, and from the other runs, which are expected (not required) to share
+their current and their approach speed.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.trials import hull
+from plugin_bridge.trials.log import Places
+from plugin_bridge.trials.runs import STEP_LENGTHS, Run
+
+_NUDGE_RATE, _NUDGE_HEADING = 0.25, 0.2
+_WINDOW, _THINNING = 10, 3
+# Misfits within this many ship lengths of each other count as one.
+_SHARED_LENGTHS = 2.0
+_LEAST_SIGMAS = np.array([[0.0015], [0.003]])
+_DEEP_RAD, _DEEP_WORTH = math.radians(120.0), 0.3
+_HULL = len(hull.TYPICAL)
+# After the hull come the common current (north, east), speed and log error, then each run's own.
+_COMMON_SCALE = np.array([0.3, 0.3, 0.03, 0.03])
+_SHARED = _HULL + len(_COMMON_SCALE)
+_NORTH, _EAST, _LOG_SPEED, _SURGE, _SWING, _HEADING, _HELM = range(7)
+_OWN_SCALE = np.array([0.3, 0.3, 0.03, 0.03, 0.03, 0.005, 0.005])
+
+
+@dataclass(frozen=True, eq=False)
+class FittedRun:
+    run: Run
+    flow_ms: complex
+    speed_ms: float
+    """Through the water on a straight course, at that engine setting."""
+    starts_steady: bool
+    heading_misfit_rad: float
+    velocity_misfit: float
+    """As a share of her speed."""
+
+
+@dataclass(frozen=True, eq=False)
+class HullFit:
+    hull: Floats
+    covariance: Floats
+    runs: list[FittedRun]
+
+
+class _Problem:
+    """Arrays are [step, run, variant]: the hull as it stands, and with each unknown moved."""
+
+    def __init__(
+        self, runs: list[Run], length_m: float, flows_ms: list[complex], given: bool
+    ) -> None:
+        self.runs, self.length_m, self.given = runs, length_m, given
+        self.flows_ms = np.array(flows_ms, dtype=complex)
+        steps = max(len(run.time_s) for run in runs)
+
+        def stacked(name: str) -> Floats:
+            series = [getattr(run, name) for run in runs]
+            return np.array([np.pad(one, (0, steps - len(one)), "edge") for one in series]).T[
+                ..., None
+            ]
+
+        self.rudder, self.heading, self.seen = map(stacked, ("rudder_rad", "heading_rad", "seen"))
+        self.place_m = stacked("place_m")
+        self.step_s = np.array([[run.step_s] for run in runs])
+        inside = np.arange(steps)[:, None] < [len(run.time_s) for run in runs]
+        trusted = stacked("trusted")[..., 0].astype(bool) & inside
+        lapses = np.cumsum(~trusted, axis=0)
+        thinned = np.arange(steps)[:, None] % _THINNING == 0
+        self.scored = trusted & thinned
+        self.windows = (lapses[_WINDOW:] == lapses[:-_WINDOW]) & self.scored[:-_WINDOW]
+        # Deep in a circle she is slow and sliding, as she never is in an ordinary turn.
+        self.worth = np.where(np.abs(self.heading - self.heading[0]) > _DEEP_RAD, _DEEP_WORTH, 1.0)
+        self.speeds_ms = np.maximum(
+            np.abs([run.first_velocity_ms for run in runs] - self.flows_ms), 0.3
+        )
+        self.swings = np.array([run.first_rate_rad_s for run in runs]) * length_m / self.speeds_ms
+        self.steady = np.abs(self.swings) < 0.2
+        self.sigmas = 4 * _LEAST_SIGMAS * np.ones(len(runs))
+
+    def first_guess(self) -> Floats:
+        own = np.zeros((len(self.runs), len(_OWN_SCALE)))
+        own[:, _NORTH], own[:, _EAST] = self.flows_ms.real, self.flows_ms.imag
+        own[:, _LOG_SPEED], own[:, _SWING] = np.log(self.speeds_ms), self.swings * ~self.steady
+        common = [*np.median(own[:, : _LOG_SPEED + 1], axis=0), 0.0]
+        return np.concatenate([hull.TYPICAL, common, own.ravel()])
+
+    def errors(self, shared: Floats, own: Floats) -> tuple[Floats, Places]:
+        """Of heading, and of velocity as a share of her speed. `own` is [unknown, run, variant]."""
+        terms = [np.broadcast_to(values, own.shape[1:]).copy() for values in shared[:_HULL]]
+        speed_ms = np.exp(own[_LOG_SPEED])
+        step = speed_ms * self.step_s / self.length_m
+        state = (np.exp(own[_SURGE]), -terms[hull.SLIDE] * own[_SWING], own[_SWING])
+        heading = self.heading[0] + own[_HEADING]
+        wrong, surge, sway = np.empty((3, len(self.heading), *step.shape))
+        for index, rudder in enumerate(self.rudder):
+            wrong[index] = error = (self.heading[index] - heading) * self.seen[index]
+            middle, state = hull.advance(
+                terms, state, rudder + own[_HELM], step, _NUDGE_RATE * error
+            )
+            heading = heading + step * (middle[2] + _NUDGE_HEADING * error)
+            surge[index], sway[index] = middle[:2]
+        ahead = np.exp(0.5j * (self.heading + np.roll(self.heading, -1, axis=0)))
+        moved = speed_ms * (surge + 1j * sway) * ahead + own[_NORTH] + 1j * own[_EAST]
+        strayed_m = self.place_m - (np.cumsum(moved, axis=0) - moved) * self.step_s
+        span_m = _WINDOW * self.step_s * self.speeds_ms[:, None]
+        return wrong, (strayed_m[_WINDOW:] - strayed_m[:-_WINDOW]) / span_m
+
+    def expectations(self, shared: Floats, own: Floats) -> Floats:
+        """Each run's own unknowns against what is expected of them, as [term, run, variant]."""
+        flow, steady = own[: _EAST + 1], self.steady[:, None]
+        if self.given:
+            flow_misfit = (
+                flow - np.array([self.flows_ms.real, self.flows_ms.imag])[..., None]
+            ) / 0.02
+        else:
+            apart = (flow - shared[_HULL : _HULL + 2, None]) / 0.03
+            flow_misfit = apart * _forgiving(np.hypot(*apart), 2.0)
+        faster = (own[_LOG_SPEED] - shared[_HULL + 2]) / 0.01
+        logged = np.log([[run.logged_speed_ms or math.nan] for run in self.runs])
+        log_error = np.nan_to_num(own[_LOG_SPEED] + own[_SURGE] + shared[_HULL + 3] - logged) / 0.01
+        slowed = own[_SURGE] / np.where(steady, 0.003, 0.3)
+        swinging = (own[_SWING] - self.swings[:, None] * ~steady) / np.where(steady, 0.004, 0.2)
+        return np.array(
+            [
+                *flow_misfit,
+                faster * _forgiving(faster, 1.0),
+                log_error * _forgiving(log_error, 4.0),
+                slowed * _forgiving(slowed, 8.0),
+                swinging * _forgiving(swinging, 8.0),
+                own[_HEADING] / 0.005,
+                own[_HELM] / 0.003,
+            ]
+        )
+
+    def misfits(self, x: Floats) -> tuple[Floats, Floats]:
+        """The weighted misfits and their Jacobian. All runs' own unknowns are moved at once."""
+        scale = np.concatenate([hull.SPREAD, _COMMON_SCALE, _OWN_SCALE]) * 1e-5
+        moves = np.column_stack([np.zeros(len(scale)), np.diag(scale)])
+        shared = x[:_SHARED, None] + moves[:_SHARED]
+        own = _own(x)[..., None] + moves[_SHARED:, None]
+        heading, velocity = self.errors(shared, own)
+        weights = math.sqrt(_THINNING * STEP_LENGTHS / _SHARED_LENGTHS) / self.sigmas[..., None]
+        heading, velocity = heading * self.worth, velocity * self.worth[:-_WINDOW]
+        expected = self.expectations(shared, own)
+        unusual = (shared[:_HULL] - hull.TYPICAL[:, None]) / hull.SPREAD[:, None]
+        common = shared[[_HULL, _HULL + 1, _HULL + 3]] / [[0.5], [0.5], [0.02]]
+        blocks = [np.concatenate([unusual * _forgiving(unusual, 8.0), common])]
+        for run in range(len(self.runs)):
+            strayed = velocity[self.windows[:, run], run] * weights[1, run]
+            turned = heading[self.scored[:, run], run] * weights[0, run]
+            blocks.append(np.concatenate([turned, strayed.real, strayed.imag, expected[:, run]]))
+        values = np.concatenate(blocks)
+        slopes = (values[:, 1:] - values[:, :1]) / scale
+        jacobian = np.zeros((len(values), len(x)))
+        jacobian[:, :_SHARED] = slopes[:, :_SHARED]
+        ends = np.cumsum([len(block) for block in blocks])
+        for run, column in enumerate(range(_SHARED, len(x), len(_OWN_SCALE))):
+            rows = slice(ends[run], ends[run + 1])
+            jacobian[rows, column : column + len(_OWN_SCALE)] = slopes[rows, _SHARED:]
+        return values[:, 0], jacobian
+
+    def scatter(self, x: Floats) -> Floats:
+        """The RMS error of heading and of velocity (on each axis), as [kind, run]."""
+        heading, velocity = self.errors(x[:_SHARED, None], _own(x)[..., None])
+        squares = (heading[..., 0] ** 2, np.abs(velocity[..., 0]) ** 2 / 2)
+        worth = self.worth[..., 0] ** 2
+        weights = (self.scored * worth, self.windows * worth[:-_WINDOW])
+        return np.sqrt(
+            [
+                (square * weight).sum(axis=0) / np.maximum(weight.sum(axis=0), 1)
+                for square, weight in zip(squares, weights, strict=True)
+            ]
+        )
+
+
+def _own(x: Floats) -> Floats:
+    return x[_SHARED:].reshape(-1, len(_OWN_SCALE)).T
+
+
+def _forgiving(misfit: Floats, freedom: float) -> Floats:
+    """The factor that gives a misfit the long tails of Student's distribution."""
+    ratio = misfit**2 / freedom + 1e-12
+    return np.asarray(np.sqrt(np.log1p(ratio) / ratio))
+
+
+def _descend(problem: _Problem, x: Floats, tolerance: float) -> tuple[Floats, Floats]:
+    from scipy.optimize import least_squares
+
+    others = len(x) - _HULL
+    latest: dict[bytes, Floats] = {}
+
+    def values(x: Floats) -> Floats:
+        misfits, latest[x.tobytes()] = problem.misfits(x)
+        for stale in list(latest)[:-1]:
+            del latest[stale]
+        return misfits
+
+    fit = least_squares(
+        values,
+        x,
+        lambda x: latest[x.tobytes()] if x.tobytes() in latest else problem.misfits(x)[1],
+        bounds=(np.append(hull.LEAST, [-np.inf] * others), np.inf),
+        x_scale=np.concatenate([hull.SPREAD, _COMMON_SCALE, *[_OWN_SCALE] * len(problem.runs)]),
+        ftol=tolerance,
+        max_nfev=25,
+    )
+    return fit.x, fit.jac
+
+
+def fit_hull(runs: list[Run], length_m: float, flows_ms: list[complex], given: bool) -> HullFit:
+    """`flows_ms` is the current in each run: a first guess, unless `given`."""
+    problem = _Problem(runs, length_m, flows_ms, given)
+    x = problem.first_guess()
+    for tolerance in (3e-2, 2e-3):
+        x, jacobian = _descend(problem, x, tolerance)
+        scatter = problem.scatter(x)
+        problem.sigmas = np.hypot(scatter, _LEAST_SIGMAS)
+    information = jacobian.T @ jacobian
+    # The long tails flatten the prior far out, but a hull is never less known than before.
+    information[:_HULL, :_HULL] += np.diag(0.1 / hull.SPREAD**2)
+    fitted = [
+        FittedRun(run, complex(own[_NORTH], own[_EAST]), math.exp(own[_LOG_SPEED]), steady, *misfit)
+        for run, own, steady, misfit in zip(runs, _own(x).T, problem.steady, scatter.T, strict=True)
+    ]
+    return HullFit(x[:_HULL], np.linalg.pinv(information, hermitian=True)[:_HULL, :_HULL], fitted)

@@ -1,0 +1,289 @@
+"""From logs to a ship's turning model, with its error and the range in which it holds.
+
+The hull is fitted to all the runs, which also finds the current. The planning model is then
+fitted to the hull's ordinary turns, unless it can follow the runs themselves almost exactly.
+
+The error is that of the new track after a 90° turn in calm water. It sums what the runs leave
+unknown of the hull, what the planning model cannot copy of it, and a floor for what no hull of
+this form can copy of a real ship.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+
+from plugin_bridge.errors import InputError
+from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.geo.units import KNOT_MS
+from plugin_bridge.model.current import Current
+from plugin_bridge.model.findings import Finding
+from plugin_bridge.model.ship import Ship, Validity
+from plugin_bridge.trials import hull
+from plugin_bridge.trials.circle import Circle
+from plugin_bridge.trials.helm import gear_speed_rad_s, rudder_holds
+from plugin_bridge.trials.hull_fit import FittedRun, HullFit, fit_hull
+from plugin_bridge.trials.log import TrialLog, flow_ms
+from plugin_bridge.trials.manoeuvres import analyse_trial, check_rudder_sense, has_rudder
+from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, model_turns, run_errors
+from plugin_bridge.trials.runs import Run, cut_runs
+
+_MOST_RUNS = 24
+_ERROR_FLOOR = 0.05
+_WORST_ERROR = 0.6
+_WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
+# The ordinary turns: each rudder angle, with its weight, and counter-rudder at each heading.
+_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 32.0: 0.4}
+_COUNTER_DEG = (15.0, 42.0, 75.0)
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What the logs say of the ship, before any planning model is chosen."""
+
+    ship: Ship
+    """With the speed of the trials, and her steering gear's."""
+    fit: HullFit
+    most_rudder_rad: float
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class Identified:
+    ship: Ship
+    runs: list[FittedRun]
+    findings: tuple[Finding, ...]
+
+
+def survey(logs: list[TrialLog], ship: Ship, current: Current | None = None) -> Survey:
+    """`ship` gives the length, and the gear's speed in case the logs do not."""
+    findings = [
+        Finding("log", f"{log.source}: {note}", serious=False) for log in logs for note in log.notes
+    ]
+    runs = _runs(logs, ship.length_m, findings)
+    flows = [flow_ms(current)] * len(runs) if current else _first_flows(logs, runs)
+    fit = fit_hull(runs, ship.length_m, flows, current is not None)
+    good = [run for run in fit.runs if _follows(run)]
+    if not good:
+        raise InputError(
+            "her motion does not follow her rudder as a ship's does: check --length, that the"
+            " rudder is in degrees, and that no thruster, tug or engine order was at work"
+        )
+    if len(good) < len(runs):
+        findings += [_left_out(run.run) for run in fit.runs if not _follows(run)]
+        flows = [flow_ms(current) if current else run.flow_ms for run in good]
+        fit = fit_hull([run.run for run in good], ship.length_m, flows, current is not None)
+    gear_rad_s = gear_speed_rad_s(logs)
+    if gear_rad_s is None:
+        message = "The logs do not show how fast the rudder moves: check rudder_rate_deg_s."
+        findings.append(Finding("gear-unknown", message, serious=False))
+    else:
+        ship = replace(
+            ship, rudder_rate_rad_s=gear_rad_s if gear_rad_s < math.radians(90) else None
+        )
+    used = {run.run.source for run in fit.runs}
+    most_rad = max(
+        abs(hold.rudder_rad or 0.0)
+        for log in logs
+        if log.source in used
+        for hold in rudder_holds(log)
+    )
+    speed_ms = float(np.median([run.speed_ms for run in fit.runs]))
+    return Survey(replace(ship, speed_ms=speed_ms), fit, most_rad, tuple(findings))
+
+
+def _runs(logs: list[TrialLog], length_m: float, findings: list[Finding]) -> list[Run]:
+    runs = []
+    for log in logs:
+        if log.heading_rad is None:
+            raise InputError("has no heading, and a model cannot be fitted without it", log.source)
+        check_rudder_sense(log)
+        if not has_rudder(log):
+            raise InputError(
+                "has no rudder angle, or none that turned her: for a circle or a zigzag, give"
+                " the angle with --rudder",
+                log.source,
+            )
+        found = [run for run in cut_runs(log, length_m) if run.swing_rad > math.radians(3.0)]
+        if not found:
+            message = (
+                f"{log.source}: not used: it has no turn long enough for a ship of her length."
+            )
+            findings.append(Finding("log-unused", message))
+        runs += found
+    swing_deg = math.degrees(max((run.swing_rad for run in runs), default=0.0))
+    if swing_deg < 15.0:
+        raise InputError(
+            f"the logs cannot determine a model: the largest turn of more than a few ship lengths"
+            f" is {swing_deg:.0f}°. Log a turning circle and a zigzag, and check --length"
+        )
+    if len(runs) > _MOST_RUNS:
+        message = f"Of {len(runs)} runs, the {_MOST_RUNS} with the largest turns were used."
+        findings.append(Finding("runs-left", message, serious=False))
+    largest = sorted(runs, key=lambda run: -run.swing_rad)[:_MOST_RUNS]
+    return [run for run in runs if run in largest]
+
+
+def _first_flows(logs: list[TrialLog], runs: list[Run]) -> list[complex]:
+    """From the nearest circle in the same log, or else from the other logs' circles."""
+    circles = []
+    for log in logs:
+        if any(run.source == log.source and run.swing_rad > math.pi for run in runs):
+            with suppress(InputError):
+                found = analyse_trial(log).manoeuvres
+                circles += [one for one in found if isinstance(one, Circle) and one.current]
+
+    def nearest(run: Run) -> complex:
+        def remoteness(circle: Circle) -> tuple[bool, float]:
+            return circle.log.source != run.source, abs(circle.hold.start_s - run.time_s[0])
+
+        return min(circles, key=remoteness).flow_ms if circles else 0j
+
+    return [nearest(run) for run in runs]
+
+
+def _follows(run: FittedRun) -> bool:
+    return run.heading_misfit_rad < _WORST_HEADING_RAD and run.velocity_misfit < _WORST_VELOCITY
+
+
+def _left_out(run: Run) -> Finding:
+    return Finding(
+        "run-left-out",
+        f"{run.source}: the run from {run.time_s[0]:.0f} s was left out: she does not follow her"
+        " rudder there as she does elsewhere.",
+    )
+
+
+def fit_model(found: Survey, model: str) -> Identified:
+    ship, fit = found.ship, found.fit
+    validity = _validity(found, model)
+    assert validity.rudder_rad is not None
+    max_rudder_rad = max(
+        ship.max_rudder_rad, math.radians(round(math.degrees(found.most_rudder_rad) - 1))
+    )
+    ordinary_rad = min(
+        max(ship.rudder_rad, validity.rudder_rad[0]), validity.rudder_rad[1], max_rudder_rad
+    )
+    ship = replace(
+        ship,
+        rudder_rad=ordinary_rad,
+        max_rudder_rad=max_rudder_rad,
+        validity=validity,
+        generic=False,
+    )
+    fitted = _exact_fit(model, ship, fit.runs)
+    if fitted is None:
+        rudder_rad, turns, weights = _ordinary_turns(ship, fit.hull, model)
+        fitted = fit_to_turns(model, ship, rudder_rad, turns, weights)
+        unknown, uncopied = _errors(fitted, fit)
+    else:
+        unknown, uncopied = _errors(fitted, fit)[0], 0.0
+    if not unknown < _WORST_ERROR:
+        raise InputError(
+            "the logs cannot determine a model: after a 90° turn her track would be uncertain by"
+            f" more than {_WORST_ERROR} of her length. Add a turning circle and a 20°/20° zigzag"
+        )
+    fitted = replace(fitted, model_error=math.hypot(unknown, uncopied, _ERROR_FLOOR))
+    return Identified(
+        fitted, fit.runs, found.findings + tuple(_advice(fit.runs, unknown, uncopied, model))
+    )
+
+
+def _validity(found: Survey, model: str) -> Validity:
+    most_deg = round(math.degrees(found.most_rudder_rad))
+    most_deg = min(1.5 * most_deg, max(most_deg, 35))
+    least_deg = min(7.0, most_deg / 2)
+    if model != "response":
+        least_deg, most_deg = min(10.0, most_deg / 2), min(20.0, most_deg)
+    speeds_kn = [run.speed_ms / KNOT_MS for run in found.fit.runs]
+    # The curve hardly changes with speed, until wind (slow) or heel and squat (fast) tell.
+    least_kn, most_kn = round(0.5 * min(speeds_kn), 1), round(1.25 * max(speeds_kn), 1)
+    return Validity(
+        (math.radians(least_deg), math.radians(most_deg)), (least_kn * KNOT_MS, most_kn * KNOT_MS)
+    )
+
+
+def _exact_fit(model: str, ship: Ship, runs: list[FittedRun]) -> Ship | None:
+    """The model fitted to the runs themselves, if she is a ship of just that kind."""
+    steady = [run for run in runs if run.starts_steady][:6]
+    if not steady:
+        return None
+    fitted = fit_to_runs(model, ship, steady)
+    for run in steady:
+        astray, turned = run_errors(fitted, run)
+        jitter_m = np.abs(np.diff(astray, 2)).mean() * ship.length_m / 2
+        if np.std(astray) * ship.length_m > 0.01 * ship.length_m + 2 * jitter_m:
+            return None
+        if np.std(turned) > 0.002 + np.abs(np.diff(turned, 2)).mean():
+            return None
+    return fitted
+
+
+def _gear(ship: Ship) -> float:
+    return (ship.rudder_rate_rad_s or 1e6) * ship.length_m / ship.speed_ms
+
+
+def _ordinary_turns(
+    ship: Ship, hull_terms: Floats, model: str
+) -> tuple[Floats, hull.Turns, Floats]:
+    rudder_deg, counter_deg, weights = np.array(
+        [
+            (side * angle, counter, weight)
+            for angle, weight in _RUDDER_WEIGHTS.items()
+            if model == "response" or weight == 1.0
+            for side in (1, -1)
+            for counter in _COUNTER_DEG
+        ]
+    ).T
+    rudder_rad = np.radians(rudder_deg)
+    turns = hull.sail_turns(hull_terms[None], rudder_rad, np.radians(counter_deg), _gear(ship))
+    # An unstable ship cannot be checked with little rudder.
+    made = np.abs(turns.change_rad[0]) < math.radians(130.0)
+    if made.sum() < 6:
+        raise InputError("the logs cannot determine a model: as fitted, she cannot be steered")
+    return (
+        rudder_rad[made],
+        hull.Turns(*(values[0, made] for values in astuple(turns))),
+        weights[made],
+    )
+
+
+def _errors(ship: Ship, fit: HullFit) -> tuple[float, float]:
+    """The RMS miss after 90° from what is unknown of the hull, and from the planning model."""
+    rudder_rad = ship.rudder_rad * np.array([0.7, 1.0, 1.3, -0.7, -1.0, -1.3])
+    sizes, directions = np.linalg.eigh(fit.covariance / np.outer(hull.SPREAD, hull.SPREAD))
+    small = 0.02
+    moves = small * (directions * np.sqrt(np.abs(sizes))).T * hull.SPREAD
+    hulls = fit.hull + np.vstack([np.zeros(len(fit.hull)), moves])
+    turns = hull.sail_turns(hulls, rudder_rad, np.full(6, math.radians(75.0)), _gear(ship))
+    offsets, change_rad = turns.offset(turns.change_rad[0]), turns.change_rad[0]
+    made = np.isfinite(offsets).all(axis=0)
+    if not made.any():
+        return math.inf, math.inf
+    unknown = np.linalg.norm(offsets[1:] - offsets[0], axis=0) / small
+    uncopied = model_turns(ship, rudder_rad, turns.counter_after[0]).offset(change_rad) - offsets[0]
+    return math.sqrt(np.mean(unknown[made] ** 2)), math.sqrt(np.mean(uncopied[made] ** 2))
+
+
+def _advice(runs: list[FittedRun], unknown: float, uncopied: float, model: str) -> list[Finding]:
+    advice = []
+    if unknown > 0.15:
+        swings = [run.run.heading_rad - run.run.heading_rad[0] for run in runs]
+        sides = [
+            name
+            for name, side in (("starboard", 1), ("port", -1))
+            if max((side * swing).max() for swing in swings) < 1.5
+        ]
+        wanted = (
+            f"a turning circle to {' and one to '.join(sides)}"
+            if sides
+            else "a zigzag, and a circle with 15° of rudder,"
+        )
+        advice.append(
+            Finding("more-trials", f"The model is rough: {wanted} in calm water would improve it.")
+        )
+    if model != "response" and uncopied > 0.15:
+        message = f"The {model} model suits her poorly: --model response would miss by less."
+        advice.append(Finding("poor-model", message))
+    return advice

@@ -1,0 +1,121 @@
+"""How a ship swings, read from her heading or, failing that, from her track."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Bools, Floats
+from plugin_bridge.trials.log import Places, TrialLog, averaged, averaged_places, noise
+
+_COURSE_SIGMA_RAD = math.radians(0.4)
+LEAST_SPEED_MS = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    time_s: float
+    sigma_s: float
+
+
+def velocity_ms(log: TrialLog, width_s: float) -> Places:
+    """Over the ground, at each sample."""
+    smooth = averaged_places(log.time_s, log.place_m, log.time_s, width_s)
+    before, after = (
+        np.clip(log.time_s + shift, log.time_s[0], log.time_s[-1])
+        for shift in (-width_s / 2, width_s / 2)
+    )
+    moved = np.interp(after, log.time_s, smooth) - np.interp(before, log.time_s, smooth)
+    return np.asarray(moved / (after - before), dtype=complex)
+
+
+def rate_rad_s(time_s: Floats, heading_rad: Floats, width_s: float) -> Floats:
+    return averaged(time_s, np.gradient(heading_rad, time_s), time_s, width_s)
+
+
+def direction_rad(log: TrialLog, flow_ms: complex = 0j) -> Floats:
+    """Her heading, or without one her course through water that flows so. Not wrapped."""
+    if log.heading_rad is not None:
+        return log.heading_rad
+    speed_ms = float(np.percentile(np.abs(velocity_ms(log, 20 * log.interval_s)), 75))
+    spread_s = noise(log.place_m) / max(speed_ms, LEAST_SPEED_MS) / _COURSE_SIGMA_RAD
+    width_s = np.clip((2 * log.interval_s * spread_s**2) ** (1 / 3), 2 * log.interval_s, None)
+    velocity = velocity_ms(log, float(width_s)) - flow_ms
+    moving = np.abs(velocity) > max(LEAST_SPEED_MS, 0.1 * speed_ms)
+    if not moving.any():
+        return np.zeros_like(log.time_s)
+    course_rad = unwrapped(log.time_s[moving], np.angle(velocity[moving]))
+    return np.interp(log.time_s, log.time_s[moving], course_rad)
+
+
+def unwrapped(time_s: Floats, angle_rad: Floats) -> Floats:
+    """A direction that runs on past 360°, also through a gap in a steady turn."""
+    angle_rad, steps_s = np.unwrap(angle_rad), np.diff(time_s)
+    if len(steps_s) < 3:
+        return angle_rad
+    for gap in np.flatnonzero(steps_s > 10 * np.median(steps_s)):
+        first, last = max(gap - 15, 0), min(gap + 16, len(steps_s))
+        if first == gap or last == gap + 1:
+            continue
+        before = (angle_rad[gap] - angle_rad[first]) / (time_s[gap] - time_s[first])
+        after = (angle_rad[last] - angle_rad[gap + 1]) / (time_s[last] - time_s[gap + 1])
+        expected = (before + after) / 2 * steps_s[gap]
+        if abs(before - after) * steps_s[gap] < math.pi and abs(expected) < math.tau:
+            missing = expected - (angle_rad[gap + 1] - angle_rad[gap])
+            angle_rad[gap + 1 :] += math.tau * round(missing / math.tau)
+    return angle_rad
+
+
+def stretches(flags: Bools) -> list[slice]:
+    """Each unbroken run of true flags."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [slice(int(start), int(stop)) for start, stop in edges.reshape(-1, 2)]
+
+
+def crossing_s(time_s: Floats, values: Floats, level: float) -> float | None:
+    """When the values first rise to this level."""
+    reached = np.flatnonzero(values >= level)
+    if not len(reached):
+        return None
+    pair = slice(max(reached[0] - 1, 0), reached[0] + 1)
+    return float(np.interp(level, values[pair], time_s[pair]))
+
+
+def onset(time_s: Floats, turned_rad: Floats, rough_s: float, until_rad: float) -> Moment | None:
+    """When the rudder was ordered, from a swing to starboard that is under way at `rough_s`.
+
+    The first `until_rad` are fitted as a ship with one lag, whose rudder takes a while to go
+    over. None if the log does not show her steady beforehand.
+    """
+    from scipy.optimize import least_squares
+
+    later = time_s >= rough_s
+    end_s = crossing_s(time_s[later], turned_rad[later] - turned_rad[later][0], until_rad)
+    if end_s is None:
+        return None
+    rise_s = max(end_s - rough_s, 1.0)
+    kept = (time_s >= rough_s - 1.5 * rise_s) & (time_s <= end_s)
+    time, turned = (time_s[kept] - rough_s) / rise_s, turned_rad[kept] / until_rad
+    if len(time) < 7:
+        return None
+    scatter = max(noise(turned), 0.003)
+
+    def misfit(guess: Floats) -> Floats:
+        start, lag, ramp = guess
+
+        def ramped(t: Floats) -> Floats:
+            t = np.maximum(t, 0.0)
+            return t * t / 2 - lag * t - lag * lag * np.expm1(-t / lag)
+
+        shape = np.column_stack(
+            [np.ones_like(time), ramped(time - start) - ramped(time - start - ramp)]
+        )
+        left = turned - shape @ np.linalg.lstsq(shape, turned)[0]
+        return np.append(left / scatter, [(ramp - 0.3) / 0.15, np.log(lag) / 1.5])
+
+    fit = least_squares(misfit, [-0.2, 1.0, 0.3], bounds=([-1.5, 0.02, 0.02], [0.5, 20.0, 1.0]))
+    start, _, ramp = fit.x
+    if start + ramp / 2 < time[0]:
+        return None
+    variance = np.linalg.pinv(fit.jac.T @ fit.jac)[0, 0] * max(2 * fit.cost / len(time), 1.0)
+    return Moment(rough_s + rise_s * max(start, time[0]), rise_s * math.sqrt(variance + 0.05**2))
