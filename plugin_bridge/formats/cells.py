@@ -23,7 +23,7 @@ def cell_value(cells: list[str], found: Found, mark: DecimalMark | None) -> floa
     """None for an empty cell that may be so. Raises ValueError with the cause."""
     column = found.column
     text = " ".join(cells[index] for index in found.cells if index < len(cells)).strip()
-    if column.kind != "text" and found.twin is not None:
+    if column.kind != "text" and found.twin is not None and found.twin not in found.cells:
         other = "".join(cells[found.twin : found.twin + 1])
         if other and other != cells[found.cells[0]]:
             raise ValueError(f"two columns are headed {quoted(found.heading)}, and they differ")

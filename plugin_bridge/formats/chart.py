@@ -32,7 +32,7 @@ def read_chart(path: Path, safety_depth_m: float) -> Chart:
     objects, faults = read_objects(edition, dangers.CLASSES | landmarks.CLASSES, path)
     try:
         hazards = dangers.hazards(objects, safety_depth_m)
-    except shapely.errors.GEOSException as error:
+    except (ValueError, shapely.errors.GEOSException) as error:
         raise InputError(f"is a damaged S-57 cell: {error}", path) from None
     if shapely.is_empty(hazards.coverage):
         raise InputError("charts no land and no depths", path)

@@ -45,6 +45,8 @@ class Column:
     """Whether a cell of a required column may be empty."""
     units: Mapping[str, float] = field(default_factory=dict)
     """The factor for each unit that a heading or a cell may name: `MILES`, `DEGREES`..."""
+    lenient: bool = False
+    """Whether a cell that cannot be read is passed over, with a warning."""
 
     @cached_property
     def headings(self) -> dict[str, tuple[int, float]]:
@@ -82,14 +84,14 @@ LONGITUDE = Column(
     ),
     units=_FORMS | {"e": 1.0, "east": 1.0, "ew": 1.0, "w": -1.0, "west": -1.0},
 )  # fmt: skip
+NAMED_POSITIONS = (("name", "lat", "lon"), ("lat", "lon", "name"))
+"""The orders in which a list of places may come with no header."""
 _POSITION = frozenset((
     "position", "pos", "posn", "coordinates", "coords", "latlon", "latlong", "latlng",
     "latitudelongitude", "location", "positionwgs84",
 ))  # fmt: skip
-_PART = re.compile(r"(lat|latitude|lon|long|longitude)?(min|mins|minutes|m|sec|secs|seconds|s)")
-_SIDE = re.compile(
-    r"(lat|latitude|lon|long|longitude)?(ns|ew|hem|hemi|hemisphere|dir|direction|ref|sign|h)"
-)
+_AXIS_WORDS = {"latitude": {"lat", "latitude"}, "longitude": {"lon", "long", "lng", "longitude"}}
+_NOT_DEGREES = {"min", "minutes", "sec", "seconds", "rad", "radians", "error", "sigma", "m"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,28 +125,27 @@ def find_columns(header: Sequence[str], columns: Sequence[Column]) -> dict[str, 
     found = {}
     pair = next((index for index, heading in enumerate(keys) if heading in _POSITION), None)
     for order, column in enumerate(columns):
-        coordinate = column.kind in ("latitude", "longitude")
-        if order in chosen:
-            index = chosen[order]
-            cells = _spread(keys, index, set(chosen.values())) if coordinate else (index,)
-            twins = (at for at in range(index + 1, len(keys)) if keys[at] == keys[index])
-            found[column.name] = Found(
-                column,
-                header[index].strip(),
-                cells,
-                column.headings[keys[index]][1],
-                twin=next((at for at in twins if at not in cells), None),
-            )
-        elif coordinate and pair is not None:
-            found[column.name] = Found(column, header[pair].strip(), (pair,), paired=True)
+        if (at := chosen.get(order)) is not None:
+            twins = (other for other in range(at + 1, len(keys)) if keys[other] == keys[at])
+            factor = column.headings[keys[at]][1]
+            found[column.name] = Found(column, header[at], (at,), factor, twin=next(twins, None))
+        elif column.kind not in _AXIS_WORDS:
+            continue
+        elif len(named := _naming_axis(header, column.kind)) == 1:
+            south_or_west = _words(header[named[0]]) & {"s", "south", "w", "west"}
+            factor = -1.0 if south_or_west else 1.0
+            found[column.name] = Found(column, header[named[0]], (named[0],), factor)
+        elif pair is not None:
+            found[column.name] = Found(column, header[pair], (pair,), paired=True)
     return found
 
 
-def _spread(keys: list[str], first: int, taken: set[int]) -> tuple[int, ...]:
-    """The degrees' cell, and those after it that are its minutes, its seconds and its side."""
-    cells = [first]
-    for index in range(first + 1, min(first + 4, len(keys))):
-        if index in taken or not (_PART.fullmatch(keys[index]) or _SIDE.fullmatch(keys[index])):
-            break
-        cells.append(index)
-    return tuple(cells)
+def _words(heading: str) -> set[str]:
+    return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", heading[:60])}
+
+
+def _naming_axis(header: Sequence[str], axis: str) -> list[int]:
+    """The headings, such as `decimalLatitude` or `GPS Lat (WGS 84)`, that name just this axis."""
+    others = _NOT_DEGREES.union(*(words for name, words in _AXIS_WORDS.items() if name != axis))
+    named = ((at, _words(heading)) for at, heading in enumerate(header) if "l" in heading.lower())
+    return [at for at, words in named if words & _AXIS_WORDS[axis] and not words & others]

@@ -8,6 +8,7 @@ import math
 import re
 from typing import Literal
 
+from plugin_bridge.formats.numbers import PLAIN_FORMS
 from plugin_bridge.formats.text import quoted
 from plugin_bridge.geo.angles import signed_deg
 from plugin_bridge.geo.position import Position
@@ -15,19 +16,19 @@ from plugin_bridge.geo.position import Position
 Axis = Literal["latitude", "longitude"]
 
 _SIGNS = str.maketrans(
-    dict.fromkeys("º˚⁰ᵒ*\ufffd", "°")
+    PLAIN_FORMS
+    | dict.fromkeys("º˚⁰ᵒ*\ufffd", "°")
     | dict.fromkeys("′’‘´`ʹʼ", "'")
     | dict.fromkeys("″”“ʺ", '"')
-    | dict.fromkeys("−–—‐‑", "-")
     | dict.fromkeys("\xa0\u202f\u2009\t", " ")
     | {",": ".", "Â": None}
 )
 _WORDS = (
     (re.compile(r"(N)ORTH|(S)OUTH|(E)AST|(W)EST"), r"\1\2\3\4"),
     (re.compile(r"(\d) ?D ?([\d.]+) ?M ?([\d.]+) ?S(?= ?[NSEW]$)"), r"\1°\2'\3"),
-    (re.compile(r"DEG(REES?)?\.?|(?<=\d) ?D"), "°"),
+    (re.compile(r"(?<=\d) ?D(EG(REES?)?\.?)?"), "°"),
     (re.compile(r"SEC(ONDS?)?\.?|''"), '"'),
-    (re.compile(r"MIN(UTES?)?\.?|(?<=\d) ?M"), "'"),
+    (re.compile(r"(?<=\d) ?M(IN(UTES?)?\.?)?"), "'"),
     (re.compile(r"""(\d)([°'"])\.(\d+)"""), r"\1.\3\2"),  # The Admiralty's 12'.34
     (re.compile(r"^(\d+)([NSEW]) ?(\d.*)$"), r"\1 \3\2"),
     (re.compile(r"^([NSEW]? ?\d{1,3})\.(\d\d\.\d+ ?[NSEW]?)$"), r"\1 \2"),

@@ -46,7 +46,9 @@ class Shape:
 
 
 def is_json(text: str) -> bool:
-    return re.match(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])', text) is not None
+    """Also when something stands before it, so that the error can say so."""
+    begins = re.match(r"""[\s\x1e]*(\{\s*["'}]|\[\s*[\[{\]])""", text)
+    return bool(begins or re.match(r'[^<"]*\{\s*"type"\s*:', text[:1000]))
 
 
 def parse_shapes(text: str, source: object) -> list[Shape]:

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.archives import gunzipped
-from plugin_bridge.formats.columns import LATITUDE, LONGITUDE, Column
+from plugin_bridge.formats.columns import LATITUDE, LONGITUDE, NAMED_POSITIONS, Column
 from plugin_bridge.formats.coordinates import parse_coordinate
 from plugin_bridge.formats.geojson_input import Shape, is_json, parse_shapes
 from plugin_bridge.formats.kml_input import kml_shapes
@@ -43,6 +43,7 @@ _COLUMNS = (
 _AFLOAT = re.compile(
     r"buoy|bouy|\bboy(car|lat|saw|spp|isd|inb)|light ?(float|vessel|ship)|\blanby\b|\bfloating\b"
     r"|inflatable|bøye\b|\bboj\b|boei\b|tonne\b|\bbouée|\bboya\b"
+    r"|\b(red|orange|yellow|white|pink|green|blue) (ball|sphere|can|nun)\b"
 )
 _YES = ("yes", "y", "true", "1", "x", "floating")
 _NO = ("no", "n", "false", "0", "fixed")
@@ -95,7 +96,7 @@ def _once_each(marks: list[Mark]) -> list[Mark]:
     return list({(mark.name, mark.position): mark for mark in marks}.values())
 
 
-def is_afloat(*descriptions: str) -> bool:
+def _is_afloat(*descriptions: str) -> bool:
     """Whether a mark's name, symbol or description calls it a buoy."""
     return _AFLOAT.search(" ".join(descriptions).lower().replace("_", " ")) is not None
 
@@ -103,11 +104,11 @@ def is_afloat(*descriptions: str) -> bool:
 def _floats(stated: str, *descriptions: str) -> bool:
     if stated.lower() in _YES + _NO:
         return stated.lower() in _YES
-    return is_afloat(stated, *descriptions)
+    return _is_afloat(stated, *descriptions)
 
 
 def _from_table(text: str, source: object) -> list[Mark]:
-    table = parse_table(text, source, _COLUMNS, bare=("name", "lat", "lon"))
+    table = parse_table(text, source, _COLUMNS, bare=NAMED_POSITIONS, most_rows=limits.MARKS)
     named_by = "name" if "name" in table.headings else "description"
     marks, unplaced = [], []
     for row in table:
@@ -146,7 +147,7 @@ def _from_xml(root: Element, source: object) -> list[Mark]:
         except ValueError as error:
             raise InputError(str(error), source, f"mark {number}") from None
         words = [child_text(point, tag) for tag in ("name", "sym", "type", "desc", "cmt")]
-        marks.append(Mark(words[0], Position(lat, lon), is_afloat(*words)))
+        marks.append(Mark(words[0], Position(lat, lon), _is_afloat(*words)))
     return marks
 
 

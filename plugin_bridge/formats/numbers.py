@@ -9,7 +9,11 @@ from plugin_bridge.formats.text import quoted
 
 DecimalMark = Literal[".", ","]
 
-_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\xa0\u202f\u2009’'", " "))
+# Dashes that a word processor puts for a minus, and the wide figures of East Asian keyboards.
+PLAIN_FORMS = dict.fromkeys("−–—‐‑", "-") | {
+    chr(0xFEE0 + code): chr(code) for code in range(33, 127)
+}
+_SIGNS = str.maketrans(PLAIN_FORMS | dict.fromkeys("\xa0\u202f\u2009’'", " "))
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ .,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)

@@ -1,35 +1,33 @@
 """Tables that people type or save, read by what their columns mean.
 
-The separator is whichever makes some early line a header with all the required columns, so a
-title above it does no harm. What could be read in two ways is refused, with the line and cause.
+What could be read in two ways is refused, with the line and the cause.
 """
 
-import csv
-import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from pathlib import Path
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.cells import cell_value, is_blank
-from plugin_bridge.formats.columns import Column, Found, find_columns, key
+from plugin_bridge.formats.columns import Column, Found, key
 from plugin_bridge.formats.numbers import DecimalMark, decimal_mark
+from plugin_bridge.formats.table_layout import (
+    COMMENT,
+    DECIMAL,
+    Layout,
+    Line,
+    find_layout,
+    split_lines,
+    with_parts,
+)
 from plugin_bridge.formats.text import listed, quoted, read_text, warn
 
 __all__ = ["Column", "Row", "Table", "parse_table", "read_table"]
 
-_SEPARATORS = (",", ";", "\t", "|", "  ", " ")
-_HEADER_WITHIN_ROWS = 100
-# `#3` is the name of a buoy.
-_COMMENT = re.compile(r"#(?!\d)|//")
 _RULE = re.compile(r"[-=:+_ ]*")
-_WHOLE = re.compile(r"([NSEW+-]? ?\d+[°']?)?")
-_SIDES = {"latitude": {"N", "S"}, "longitude": {"E", "W"}}
-
-_Line = tuple[int, list[str]]
+_TOTALS = ("total", "totals", "sum", "grandtotal", "totaldistance")
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,34 +67,61 @@ class Table:
         return len(self.rows)
 
 
-def read_table(path: Path, columns: Sequence[Column], *, bare: Sequence[str] = ()) -> Table:
-    """At least one row. `bare` names the columns, in order, of a table with no header."""
-    return parse_table(read_text(path), path, columns, bare=bare)
+def read_table(path: Path, columns: Sequence[Column]) -> Table:
+    """A table with a header and at least one row."""
+    return parse_table(read_text(path), path, columns)
 
 
 def parse_table(
-    text: str, source: object, columns: Sequence[Column], *, bare: Sequence[str] = ()
+    text: str,
+    source: object,
+    columns: Sequence[Column],
+    *,
+    bare: Sequence[Sequence[str]] = (),
+    most_rows: int = limits.TABLE_ROWS,
 ) -> Table:
+    """`bare` lists the orders of columns in which a table may come with no header."""
     _check_limits(text, source)
-    separator, (header_line, header), found = _header(text, source, columns, bare)
-    lines = [line for line in _lines(text, separator, source) if line[0] > header_line]
-    lines = _data_lines(lines, header, found, source)
-    if not lines:
-        raise InputError("has a header but no rows", source)
-    found = _with_parts(found, header, lines)
-    _warn_of_unread(header, columns, found, source)
+    layout = find_layout(text, source, columns, bare)
+    lines = _data_lines(text, layout, source, most_rows)
+    found = with_parts(layout, lines)
+    _warn_of_unread(layout.header, columns, found, source)
     numeric = [item.cells[0] for item in found.values() if item.column.kind != "text"]
     mark = decimal_mark(cells[at] for _, cells in lines for at in numeric if at < len(cells))
-    if mark is None and separator == ";" and not any("." in "".join(row) for _, row in lines):
-        mark = ","
+    # Spreadsheets put semicolons between cells where the comma is the decimal mark.
+    if mark is None and layout.separator == ";":
+        points = any("." in cells[at] for _, cells in lines for at in numeric if at < len(cells))
+        mark = None if points else ","
     rows = []
+    unread: dict[str, list[str]] = {}
     for number, cells in lines:
         try:
-            _check_width(cells, len(header), numeric, separator)
-            rows.append(Row(number, _values(cells, found, mark)))
+            _check_width(cells, len(layout.header), numeric, layout.separator)
+            rows.append(Row(number, _values(number, cells, found, mark, unread)))
         except ValueError as error:
             raise InputError(str(error), source, f"line {number}") from None
+    for faults in unread.values():
+        more = f", as were {len(faults) - 1} more of that column" if faults[1:] else ""
+        warn(f"{faults[0]}; it was passed over{more}", source)
     return Table({name: item.heading for name, item in found.items()}, tuple(rows))
+
+
+def _values(
+    line: int,
+    cells: list[str],
+    found: dict[str, Found],
+    mark: DecimalMark | None,
+    unread: dict[str, list[str]],
+) -> dict[str, float | str | None]:
+    values = {}
+    for name, item in found.items():
+        try:
+            values[name] = cell_value(cells, item, mark)
+        except ValueError as error:
+            if not item.column.lenient:
+                raise
+            unread.setdefault(name, []).append(f"line {line}: {error}")
+    return values
 
 
 def _check_limits(text: str, source: object) -> None:
@@ -110,120 +135,39 @@ def _check_limits(text: str, source: object) -> None:
         raise InputError(f"has more than the limit of {limits.TABLE_CELLS:,} cells", source)
 
 
-def _lines(text: str, separator: str, source: object) -> Iterator[_Line]:
-    """Each row that is not empty, with the number of its first line."""
-    if separator == "  ":
-        for number, line in enumerate(io.StringIO(text), 1):
-            if line.strip():
-                yield number, [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    number = 1
-    try:
-        for row in reader:
-            if reader.line_num > number and any(
-                cell.count(separator) > 1 and _swallows(cell, row, separator) for cell in row
-            ):
-                raise csv.Error
-            if any(cells := [cell.strip() for cell in row]):
-                yield number, cells
-            number = reader.line_num + 1
-    except csv.Error:
-        raise InputError("a quotation mark is never closed", source, f"line {number}") from None
-
-
-def _swallows(cell: str, row: list[str], separator: str) -> bool:
-    """Whether a cell of several lines holds what looks like the rows after it."""
-    return any(
-        line.count(separator) >= max(len(row) - 1, 2) and re.search(r"\d[.,]\d", line)
-        for line in cell.split("\n")[1:]
-    )
-
-
-def _header(
-    text: str, source: object, columns: Sequence[Column], bare: Sequence[str]
-) -> tuple[str, _Line, dict[str, Found]]:
-    required = [column.name for column in columns if column.required]
-    early = [(separator, line) for separator in _SEPARATORS for line in _early(text, separator)]
-    best: tuple[str, _Line, dict[str, Found]] = (",", (0, []), {})
-    best_score = (False, 0, 0)
-    for separator, line in early:
-        found = find_columns(line[1], columns)
-        whole = bool(found) and all(name in found for name in required)
-        if separator == " " and (best_score[0] or _COMMENT.match(line[1][0])):
-            continue
-        if (score := (whole, len(found), -line[0])) > best_score and found:
-            best, best_score = (separator, line, found), score
-    if best_score[0]:
-        return best
-    if bare and (headless := _bare(early, columns, bare)):
-        warn(f"has no header: its columns were taken to be {', '.join(bare)}", source)
-        return headless
-    _, (number, cells), found = best
-    if not found:
-        wanted = ",".join(required or [column.name for column in columns])
-        raise InputError(f"has no header that names its columns, such as {wanted}", source)
-    missing = " or ".join(name for name in required if name not in found)
-    seen = listed([quoted(cell) for cell in cells if cell], 10)
-    raise InputError(f"no column for {missing} among {seen}", source, f"line {number}")
-
-
-def _early(text: str, separator: str) -> Iterator[_Line]:
-    try:
-        for number, cells in islice(_lines(text[:200_000], separator, ""), _HEADER_WITHIN_ROWS):
-            if len(cells) <= limits.TABLE_COLUMNS:
-                yield number, cells
-    except InputError:
-        return
-
-
-def _bare(
-    early: list[tuple[str, _Line]], columns: Sequence[Column], order: Sequence[str]
-) -> tuple[str, _Line, dict[str, Found]] | None:
-    """The layout of a table whose first row already holds values in this order."""
-    found = find_columns(order, columns)
-    tried = set()
-    for separator, (_, cells) in early:
-        if separator in tried or _COMMENT.match(cells[0]):
-            continue
-        tried.add(separator)
-        try:
-            values = _values(cells, found, None)
-        except ValueError:
-            continue
-        # Whole numbers could be anything, and `5.1,60.2,7` has its name last.
-        if all(value % 1 for value in values.values() if isinstance(value, float)) and not any(
-            re.fullmatch(r"-?\d+[.,]\d{3,}", str(value))
-            for value in values.values()
-            if isinstance(value, str)
-        ):
-            return separator, (0, [*order, "remarks"]), found
-    return None
-
-
-def _data_lines(
-    lines: list[_Line], header: list[str], found: dict[str, Found], source: object
-) -> list[_Line]:
-    """Without comments, rules, notes, a row of units and repeats of the header."""
-    keys = [key(cell) for cell in header if cell]
-    needed = sum(item.column.required and not item.column.blank for item in found.values())
-    kept: list[_Line] = []
-    notes = []
-    for number, cells in lines:
+def _data_lines(text: str, layout: Layout, source: object, most_rows: int) -> list[Line]:
+    """Without the title, comments, rules, notes, units, totals and repeats of the header."""
+    keys = [key(cell) for cell in layout.header if cell]
+    kept: list[Line] = []
+    notes: list[Line] = []
+    for number, cells in split_lines(text, layout.separator, source):
         filled = [cell for cell in cells if cell]
-        if _RULE.fullmatch("".join(filled)) or _COMMENT.match(cells[0]):
+        if _RULE.fullmatch("".join(filled)) or COMMENT.match(cells[0]):
             continue
-        if len(filled) == len(keys) and all(map(str.__eq__, map(key, filled), keys)):
+        if number <= layout.header_line:
+            if sum(bool(DECIMAL.search(cell)) for cell in filled) > 1:
+                notes.append((number, cells))
+        elif len(filled) == len(keys) and all(map(str.__eq__, map(key, filled), keys)):
             continue
-        if not kept and _take_units(cells, found):
-            continue
-        if len(cells) == 1 and len(found) > 1 and needed and not re.search(r"\d[.,]\d", cells[0]):
-            notes.append(f"line {number} ({quoted(cells[0])})")
-        else:
+        elif len(cells) == 1 and len(layout.found) > 1 and _is_note(cells[0]):
+            notes.append((number, cells))
+        elif kept or not _take_units(cells, layout.found):
             kept.append((number, cells))
+        if len(kept) > most_rows:
+            raise InputError(f"has more than the limit of {most_rows:,} rows", source)
+    if len(kept) > 1 and key(next(filter(None, kept[-1][1]))) in _TOTALS:
+        notes.append(kept.pop())
+    if not kept:
+        raise InputError("has a header but no rows", source)
     if notes:
-        warn(f"passed over what is not a row of the table: {listed(notes, 3)}", source)
+        shown = [f"line {number} ({quoted(' '.join(cells))})" for number, cells in notes]
+        warn(f"passed over what is not a row of the table: {listed(shown, 3)}", source)
     return kept
+
+
+def _is_note(line: str) -> bool:
+    """Two numbers with decimals make it a row that was typed with the wrong separator."""
+    return len(re.findall(r"(?<![\d.])\d+[.,]\d+(?![\d.])", line)) < 2
 
 
 def _take_units(cells: list[str], found: dict[str, Found]) -> bool:
@@ -244,43 +188,16 @@ def _take_units(cells: list[str], found: dict[str, Found]) -> bool:
     return True
 
 
-def _with_parts(found: dict[str, Found], header: list[str], lines: list[_Line]) -> dict[str, Found]:
-    """Joins to a coordinate the columns that show by their cells that they belong to it: minutes
-    under no heading after whole degrees (`LAT,,,LON,,,`), and N or S, E or W on either side."""
-    taken = {index for item in found.values() for index in item.cells}
-    joined = dict(found)
-
-    def column(index: int) -> set[str]:
-        if index in taken or index < 0:
-            return {""}
-        return {"".join(cells[index : index + 1]).upper() for _, cells in lines}
-
-    for name, item in found.items():
-        if item.column.kind not in _SIDES or item.paired:
-            continue
-        parts = list(item.cells)
-        while (
-            len(parts) < 3
-            and header[parts[-1] + 1 : parts[-1] + 2] == [""]
-            and all(_WHOLE.fullmatch("".join(cells[parts[-1] :][:1])) for _, cells in lines)
-            and any(cell[:1].isdigit() for cell in column(parts[-1] + 1))
-        ):
-            parts.append(parts[-1] + 1)
-        beside = (parts[-1] + 1, parts[0] - 1)
-        parts += [index for index in beside if column(index) <= _SIDES[item.column.kind]][:1]
-        joined[name] = replace(item, cells=tuple(parts))
-    return joined
-
-
 def _warn_of_unread(
     header: list[str], columns: Sequence[Column], found: dict[str, Found], source: object
 ) -> None:
     """Of a heading such as `Radius (ship lengths)`, which the user expects to be heeded."""
     taken = {index for item in found.values() for index in item.cells}
+    unfound = [item for item in columns if item.kind == "number" and item.name not in found]
     for index, heading in enumerate(header):
         stem = key(re.split(r"[(\[]", heading)[0])
-        for column in columns:
-            if index not in taken and column.name not in found and stem in column.headings:
+        for column in unfound:
+            if index not in taken and stem in column.headings:
                 warn(f"column {quoted(heading)} was not read: its unit is not known", source)
 
 
@@ -294,9 +211,3 @@ def _check_width(cells: list[str], width: int, numeric: list[int], separator: st
         return
     hint = ": quote a name or a number that has a comma in it" if separator == "," else ""
     raise ValueError(f"has {len(cells)} cells where the header has {width}{hint}")
-
-
-def _values(
-    cells: list[str], found: dict[str, Found], mark: DecimalMark | None
-) -> dict[str, float | str | None]:
-    return {name: cell_value(cells, item, mark) for name, item in found.items()}

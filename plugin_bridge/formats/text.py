@@ -100,7 +100,7 @@ def _narrow_text(content: bytes, source: object, declared: str | None) -> str:
             return content.decode("cp1252" if latin else declared)
         except (LookupError, ValueError):
             pass
-    encoding, name = _code_page(content)
+    text, name = _guessed(content)
     if b"\x00" not in content[:4096]:
         line = content.count(b"\n", 0, first_bad) + 1
         warn(
@@ -108,17 +108,26 @@ def _narrow_text(content: bytes, source: object, declared: str | None) -> str:
             "if a name looks wrong, save the file as UTF-8",
             source,
         )
-    return content.decode(encoding, errors="replace")
+    return text
 
 
-def _code_page(content: bytes) -> tuple[str, str]:
-    """A code page cannot be known for sure, but the degree sign tells the usual ones apart."""
-    if not re.search(rb"\d[\xb0\xba]", content):
-        if re.search(rb"\d\xf8 ?\d", content):
-            return "cp850", "DOS code page 850"
-        if re.search(rb"\d\xa1 ?\d", content):
-            return "mac-roman", "Mac Roman"
-    return "cp1252", "Windows-1252"
+def _guessed(content: bytes) -> tuple[str, str]:
+    """A code page cannot be known for sure. A wrong guess spoils names, but never a number."""
+    sample = content[:200_000]
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if broken <= len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)):
+        return content.decode("utf-8", errors="replace"), "UTF-8 with stray bytes"
+    encoding, name = "cp1252", "Windows-1252"
+    degree_signs = set(re.findall(rb"\d([\x80-\xff]) ?\d", sample))
+    if degree_signs == {b"\xf8"}:
+        encoding, name = "cp850", "DOS code page 850"
+    elif degree_signs == {b"\xa1"}:
+        encoding, name = "mac-roman", "Mac Roman"
+    elif re.search(rb"[\xc0-\xdf][\xe0-\xff]{3}", sample):
+        # No western word is a capital and three letters, all with accents.
+        encoding, name = "cp1251", "Windows-1251"
+    return content.decode(encoding, errors="replace"), name
 
 
 def one_line(text: str) -> str:

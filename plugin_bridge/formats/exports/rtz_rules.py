@@ -124,9 +124,11 @@ def _copy(source: Element, tag: str, left_out: list[str]) -> Element:
         copy.extend(
             [_copy(item, name, left_out) for item in (items if "*" in entry else items[:1])]
         )
-    groups = [] if tag == "position" else by_name.pop("extensions", [])
-    if kept := [_extension(item, group) for group in groups for item in group]:
-        SubElement(copy, "extensions").extend(kept)
+    if tag != "position":
+        groups = by_name.pop("extensions", [])
+        kept = [_extension(item, group) for group in groups for item in group]
+        if kept := [_extension(stray, copy) for stray in by_name.pop("extension", [])] + kept:
+            SubElement(copy, "extensions").extend(kept)
     left_out += [f"{tag}/{name}" for name in by_name]
     return copy
 

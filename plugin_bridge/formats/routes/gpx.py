@@ -1,17 +1,22 @@
 """GPX 1.0 and 1.1: its routes, its tracks, and its loose waypoints when they are asked for."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from plugin_bridge.formats import limits
 from plugin_bridge.formats.routes.offer import FIGURES, Builder, Offer, status_named
 from plugin_bridge.formats.text import listed, warn
 from plugin_bridge.formats.xml_input import attributes, child, child_text, children
+from plugin_bridge.geo.position import WGS84
 from plugin_bridge.model.route import Route
 
 # No ship makes 200 knots, and no jitter of a receiver makes a mile.
 _WILD_MS, _WILD_M = 100.0, 1852.0
+_FINEST_M = 10.0
+_STRETCH = 2000
 
 
 def offers(root: Element, source: object) -> list[Offer]:
@@ -22,7 +27,8 @@ def offers(root: Element, source: object) -> list[Offer]:
         found.append(Offer(name, len(points), partial(_route, name, points, speed, source)))
     for track in children(root, "trk"):
         name, points = child_text(track, "name"), list(children(track, "trkseg", "trkpt"))
-        found.append(Offer(name, len(points), partial(_track, name, points, source), rank=1))
+        count = min(len(points), limits.WAYPOINTS)
+        found.append(Offer(name, count, partial(_track, name, points, source), rank=1))
     if loose := list(children(root, "wpt")):
         found.append(Offer("waypoints", len(loose), partial(_route, "", loose, "", source), rank=2))
     return found
@@ -57,10 +63,39 @@ def _track(name: str, points: list[Element], source: object) -> Route:
         and end_s is not None
         and start.position.distance_to(end.position) > _WILD_M + _WILD_MS * abs(end_s - start_s)
     ]
-    warn(f"a track was taken as the route: its {len(points)} points are the waypoints", source)
+    taken = f"its {len(points):,} points are the waypoints"
+    if len(points) > limits.WAYPOINTS:
+        route, within_m = _thinned(route)
+        kept = len(route.waypoints)
+        taken = f"{kept:,} of its {len(points):,} points keep within {within_m:g} m of it"
+    warn(f"a track was taken as the route: {taken}", source)
     if jumps:
         warn(f"the track jumps faster than any ship to point {listed(jumps)}: check it", source)
     return route
+
+
+def _thinned(route: Route) -> tuple[Route, float]:
+    """By Douglas and Peucker's method, as finely as the limit allows."""
+    import numpy as np
+    import shapely
+
+    lat, lon = np.radians([(w.position.lat_deg, w.position.lon_deg) for w in route.waypoints]).T
+    # On Mercator's chart, where legs are straight. Its scale is least nearest the equator.
+    scale_m = WGS84.a * np.cos(np.abs(lat).min())
+    points_m = scale_m * np.column_stack([np.unwrap(lon), np.arcsinh(np.tan(lat))])
+    numbered = np.column_stack([points_m, np.arange(len(lat))])
+    # In stretches, which bounds the method's quadratic worst case.
+    stretches = [
+        shapely.LineString(numbered[at : at + _STRETCH + 1])
+        for at in range(0, len(lat) - 1, _STRETCH)
+    ]
+    within_m = _FINEST_M
+    while True:
+        thin = shapely.simplify(stretches, within_m, preserve_topology=False)
+        kept = np.unique(shapely.get_coordinates(thin, include_z=True)[:, 2]).astype(int)
+        if len(kept) <= limits.WAYPOINTS:
+            return replace(route, waypoints=tuple(route.waypoints[at] for at in kept)), within_m
+        within_m *= 4
 
 
 def _time_s(point: Element) -> float | None:

@@ -29,11 +29,11 @@ class Offer:
     """Its file in an archive."""
 
 
-# The most that each figure can be, in the unit of its name.
+# The most that each figure can be, in the unit of its name. More is most likely in metres.
 _MOST = {
-    "radius_nm": 100.0,
-    "port_xtd_nm": 100.0,
-    "starboard_xtd_nm": 100.0,
+    "radius_nm": 10.0,
+    "port_xtd_nm": 10.0,
+    "starboard_xtd_nm": 10.0,
     "speed_kn": 100.0,
     "speed_limit_kn": math.inf,
     "rudder_deg": 90.0,

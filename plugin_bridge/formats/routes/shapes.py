@@ -22,13 +22,9 @@ def offers(shapes: list[Shape], source: object) -> list[Offer]:
         for line, positions in _joined(list(group)):
             read = partial(_line, line, positions, at_place, source)
             found.append(Offer(line.name, len(positions), read))
-    # A plan of our own holds its route as points, among many lines that are not routes.
-    own = [point for point in points if point.text("kind") == "waypoint"]
-    if chosen := own or points:
-        stops: list[_Stop] = [(point.positions[0], point, "") for point in chosen]
+    if points:
+        stops: list[_Stop] = [(point.positions[0], point, "") for point in points]
         read = partial(_route, "", stops, None, source)
-        if len(own) > 1 and any(line.text("kind") == "track" for line in lines):
-            return [Offer("", len(stops), read)]
         found.append(Offer("waypoints" if lines else "", len(stops), read, 2 if lines else 0))
     return found
 

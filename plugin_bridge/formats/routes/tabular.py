@@ -1,6 +1,15 @@
 """A route as a table: a waypoint to each row, with the figures of the leg into it."""
 
-from plugin_bridge.formats.columns import DEGREES, KNOTS, LATITUDE, LONGITUDE, MILES, Column
+from plugin_bridge.formats import limits
+from plugin_bridge.formats.columns import (
+    DEGREES,
+    KNOTS,
+    LATITUDE,
+    LONGITUDE,
+    MILES,
+    NAMED_POSITIONS,
+    Column,
+)
 from plugin_bridge.formats.routes.offer import FIGURES, Builder, Offer, status_named
 from plugin_bridge.formats.table import Row, parse_table
 from plugin_bridge.geo.position import Position
@@ -8,7 +17,7 @@ from plugin_bridge.model.route import Route
 
 
 def _optional(name: str, units: dict[str, float], *aliases: str) -> Column:
-    return Column(name, "number", aliases, required=False, units=units)
+    return Column(name, "number", aliases, required=False, units=units, lenient=True)
 
 
 def _words(name: str, *aliases: str) -> Column:
@@ -30,7 +39,7 @@ FIGURE_COLUMNS = (
     _optional("speed_kn", KNOTS, "speed", "planned speed", "plan speed", "leg speed", "spd"),
     _optional("speed_limit_kn", KNOTS, "speed limit", "max speed", "speed max"),
     _optional("rudder_deg", DEGREES, "rudder", "rudder angle"),
-    _optional("rate_deg_min", {"degmin": 1.0, "min": 1.0, "degs": 60.0}, "rate of turn", "rot"),
+    _optional("rate_deg_min", {}),
     _optional("set_deg", DEGREES, "set", "current set", "current direction"),
     _optional("drift_kn", KNOTS, "drift", "current drift", "current speed"),
 )  # fmt: skip
@@ -44,18 +53,22 @@ _COLUMNS = (
     _words("leg", "leg type", "geometry type", "sail", "sailing", "rl/gc", "sail (rl/gc)"),
     _words("status"),
     _words("route", "route name"),
+    _optional("rate of turn", {"degmin": 1.0, "min": 1.0, "degs": 60.0}, "rot"),
     *FIGURE_COLUMNS,
 )  # fmt: skip
 
 
 def offers(text: str, source: object) -> list[Offer]:
-    """Several when a `route` column says to which each row belongs."""
-    routes: dict[str, list[Row]] = {}
-    name = ""
-    for row in parse_table(text, source, _COLUMNS, bare=("name", "lat", "lon")):
-        name = row.text("route") or name
-        routes.setdefault(name, []).append(row)
-    return [_offer(name, rows, source) for name, rows in routes.items()]
+    """Several when a `route` column divides the rows into runs of two or more."""
+    rows = parse_table(text, source, _COLUMNS, bare=NAMED_POSITIONS, most_rows=limits.MARKS).rows
+    runs: list[tuple[str, list[Row]]] = []
+    for row in rows:
+        if not runs or row.text("route") not in ("", runs[-1][0]):
+            runs.append((row.text("route"), []))
+        runs[-1][1].append(row)
+    if any(len(run) < 2 for _, run in runs):
+        runs = [("", list(rows))]
+    return [_offer(name, run, source) for name, run in runs]
 
 
 def _offer(name: str, rows: list[Row], source: object) -> Offer:
@@ -66,6 +79,9 @@ def _offer(name: str, rows: list[Row], source: object) -> Offer:
             for side in ("port_xtd_nm", "starboard_xtd_nm"):
                 if figures[side] is None:
                     figures[side] = row.number("xtd_nm")
+            # An ECDIS prints beside each radius the rate of turn that follows from it.
+            if not figures["radius_nm"] and figures["rate_deg_min"] is None:
+                figures["rate_deg_min"] = row.number("rate of turn")
             leg = row.text("leg")
             builder.add(
                 row.text("name"),
