@@ -92,6 +92,12 @@ class LaneWatch:
         self._picture = LanePicture(lane, ship)
         self._situation: Situation | None = None
 
+    @property
+    def margins_m(self) -> tuple[float | None, float | None]:
+        """To port and to starboard, as last assessed; negative outside."""
+        port, starboard = (each.margin.inside_m if each.margin else None for each in self._guards)
+        return port, starboard
+
     def assess(self, situation: Situation) -> Sequence[Condition]:
         self._situation, own, progress = situation, situation.own, situation.progress
         for guard in self._guards:

@@ -13,6 +13,7 @@ CAUSES: Mapping[Cause, str] = {
     "danger": "track crosses a danger",
     "uncharted": "off the chart",
     "not-feasible": "turn not feasible",
+    "hairpin": "hairpin turn",
     "corridor": "corridor too narrow",
     "close-danger": "danger too close",
     "no-marks": "no marks in range",
@@ -29,7 +30,8 @@ def quantity_text(quantity: Quantity, letters: Mapping[str, str]) -> str:
     names = [letters.get(mark.name, mark.name) for mark in quantity.marks]
     if quantity.angular:
         return f"brg {names[0]}" if quantity.kind == "bearing" else f"angle {names[0]}–{names[1]}"
-    signs = ("+" if weight > 0 else "−" for weight in quantity.weights)
+    signs = (f"{weight:+g}×".replace("+1×", "+").replace("-1×", "-") for weight in quantity.weights)
+    signs = (sign.replace("-", "−") for sign in signs)
     return "".join(sign + name for sign, name in zip(signs, names, strict=True)).lstrip("+")
 
 

@@ -30,6 +30,7 @@ _WHY: dict[Cause, tuple[str, str]] = {
         "the track passes too near a danger for her swept width and the radar's errors. "
         "Move the track away from it",
     ),
+    "hairpin": ("lane-gap", "the turn is too tight a hairpin to have a limit on its inside"),
     "corridor": (
         "lane-gap",
         "the track is outside the corridor, or too near its edge for her swept width and the "

@@ -97,6 +97,7 @@ def gaps_in_lane(
         "uncharted": cramped & uncharted_cells(sections, chart, needed_m + beam_m / 2),
         "not-feasible": ~(sections.feasible[:-1] & sections.feasible[1:]),
         "close-danger": by_danger,
+        "hairpin": sections.pinched[1:],
         "corridor": cramped,
         "no-marks": ~sight.in_range,
         "hidden-marks": unseen,

@@ -20,8 +20,8 @@ SIGN: Mapping[Side, float] = {"port": -1.0, "starboard": 1.0}
 
 # In order of gravity.
 Cause = Literal[
-    "danger", "uncharted", "not-feasible", "corridor", "close-danger", "no-marks", "hidden-marks",
-    "poor-marks",
+    "danger", "uncharted", "not-feasible", "hairpin", "corridor", "close-danger", "no-marks",
+    "hidden-marks", "poor-marks",
 ]  # fmt: skip
 
 

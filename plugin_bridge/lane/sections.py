@@ -47,6 +47,8 @@ class Sections:
     """Unit vectors to starboard."""
     rays: Mapping[Side, Floats]
     corridor_m: Mapping[Side, Floats]
+    pinched: Bools
+    """A hairpin leaves less than the corridor's width on its inside."""
     sweep_m: Floats
     """How much further out than her side her ends reach, in turns and when crabbing."""
 
@@ -111,11 +113,12 @@ def cut_sections(
     at = np.clip(np.searchsorted(known_m, along_m), 0, len(known_m) - 1) + part.start
     curvature = np.gradient(np.unwrap(np.arctan2(*ahead.T)), along_m)
     drift_rad = np.abs(signed(track.heading_rad - track.course_rad)[part])
-    rays, corridor_m = {}, {}
+    rays, corridor_m, pinched = {}, {}, np.zeros(len(along_m), dtype=bool)
     for side in SIDES:
         rays[side], corridor_m[side] = _rays(
             along_m, points_m, SIGN[side] * normals, limits_m[side][track.leg[at]]
         )
+        pinched |= corridor_m[side] < limits_m[side][track.leg[at]]
     unsailable = np.interp(along_m, known_m, ~track.feasible[part]) > 0.5
     unsailable[np.searchsorted(along_m[:-1], known_m[1:-1][~track.feasible[part][1:-1]])] = True
     return Sections(
@@ -129,6 +132,7 @@ def cut_sections(
         normals=normals,
         rays=rays,
         corridor_m=corridor_m,
+        pinched=pinched,
         sweep_m=_sweep_m(ship, np.interp(along_m, known_m, drift_rad), np.abs(curvature)),
     )
 

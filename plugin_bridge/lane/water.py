@@ -12,14 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.arrays import Bools, Floats, Ints
-from plugin_bridge.geo.position import Position
 from plugin_bridge.isolines.field import lengths
 from plugin_bridge.lane.chart import LocalChart
-from plugin_bridge.lane.scheme import SIDES, SIGN, Side
+from plugin_bridge.lane.corridor import corridor_about
+from plugin_bridge.lane.scheme import SIDES, Side
 from plugin_bridge.lane.sections import Sections, cross
 from plugin_bridge.model.route import Route
 
@@ -29,8 +27,6 @@ _CLOUD_SPACING_M = 10.0
 # A buffer's round corner is a polygon inside its circle; this puts it outside.
 _CORNER_STEPS = 6
 _ROUND = 1.0 / math.cos(math.pi / 4 / _CORNER_STEPS * 1.5)
-# The corridor is carried on past a reach's ends, so that those are not taken for its edge.
-_RUN_ON_M = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +76,7 @@ def safe_water(
     beam_m: float,
 ) -> Water:
     half_beam_m = beam_m / 2 + _DRAWING_ERROR_M
-    corridor = _corridor(route, sections, limits_m)
+    corridor = corridor_about(route, sections, limits_m)
     charted = corridor if chart.coverage is None else corridor.intersection(chart.coverage)
     shapely.prepare(charted)
     near = chart.shapes[shapely.intersects(charted, chart.shapes)]
@@ -97,62 +93,6 @@ def safe_water(
     afloat = np.asarray(shapely.contains_xy(water, *sections.points_m.T))
     clear = (edges["port"].offset_m > 0) & (edges["starboard"].offset_m > 0)
     return Water(edges, boundary_m, afloat[:-1] & afloat[1:] & clear)
-
-
-def _corridor(route: Route, sections: Sections, limits_m: Mapping[Side, Floats]) -> BaseGeometry:
-    """Each leg's strip, and the sector that joins two strips outside a bend."""
-    plane, parts = sections.plane, []
-    before: tuple[int, float] | None = None
-    first, last = int(sections.leg[0]), int(sections.leg[-1])
-    # A turn reaches into the legs on both sides of it.
-    for leg in range(max(first - 1, 1), min(last + 2, len(route.waypoints))):
-        if (line_m := _leg_line(route, sections, leg)) is None:
-            continue
-        ahead = np.gradient(line_m, axis=0)
-        normals = ahead[:, ::-1] * [1.0, -1.0] / lengths(ahead)[:, None]
-        port_m, starboard_m = (line_m + normals * SIGN[s] * limits_m[s][leg] for s in SIDES)
-        parts.append(shapely.Polygon(np.vstack([port_m, starboard_m[::-1]])))
-        if before is not None:
-            change_rad = signed(math.atan2(*ahead[0]) - before[1])
-            outside: Side = "port" if change_rad > 0 else "starboard"
-            radius_m = min(limits_m[outside][before[0]], limits_m[outside][leg])
-            rad = before[1] + SIGN[outside] * math.pi / 2 + change_rad * np.linspace(0, 1, 33)
-            corner_m = np.array(plane.xy(route.waypoints[leg - 1].position))
-            arc_m = corner_m + radius_m * np.column_stack([np.sin(rad), np.cos(rad)])
-            parts.append(shapely.Polygon([corner_m, *arc_m]))
-        before = leg, math.atan2(*ahead[-1])
-    # Parts that only touch would leave cracks between them.
-    closed = shapely.buffer(shapely.make_valid(parts), 0.05, join_style="mitre")
-    return shapely.union_all(closed)
-
-
-def _leg_line(route: Route, sections: Sections, leg: int) -> Floats | None:
-    """The part of a leg that lies by the reach, run on past the route's ends."""
-    sailing = route.sailing(leg)
-    if sailing.length_m < 0.1:
-        return None
-    start_m = (
-        -_RUN_ON_M
-        if sailing.start == route.waypoints[0].position and leg <= sections.leg[0]
-        else 0.0
-    )
-    ends_route = sailing.end == route.waypoints[-1].position and leg >= sections.leg[-1]
-    end_m = sailing.length_m + (_RUN_ON_M if ends_route else 0.0)
-    reach_m = float(sections.along_m[-1] - sections.along_m[0]) + _RUN_ON_M
-    if sailing.length_m > reach_m:
-        middle_m = _abeam_m(route, sections, leg, sections.plane.origin)
-        start_m, end_m = max(start_m, middle_m - reach_m), min(end_m, middle_m + reach_m)
-    if end_m <= start_m:
-        return None
-    along_m = np.linspace(start_m, end_m, math.ceil((end_m - start_m) / 500.0) + 1)
-    return sections.plane.project(*sailing.points(along_m))
-
-
-def _abeam_m(route: Route, sections: Sections, leg: int, position: Position) -> float:
-    sailing = route.sailing(leg)
-    if leg == sections.leg[0] == sections.leg[-1]:
-        return sailing.along_and_across(position)[0]
-    return sailing.length_m if leg <= sections.leg[0] else 0.0
 
 
 def _edge(

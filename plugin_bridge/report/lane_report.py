@@ -1,5 +1,8 @@
 """The lane in a plan: as JSON, and as tables for the bridge."""
 
+import textwrap
+from typing import NamedTuple
+
 from plugin_bridge.engine import lane_words as words
 from plugin_bridge.engine.lane_features import isoline_json, leading_json, limit_json, span_json
 from plugin_bridge.geo.units import Units
@@ -45,16 +48,46 @@ def lane_json(lane: Lane) -> dict[str, object]:
     }
 
 
+class MarkRow(NamedTuple):
+    letter: str
+    name: str
+    place: str
+    """Where it is first needed: miles from a waypoint."""
+    runs: str
+    """The stretches, in miles along the track, over which it is to be tracked."""
+
+
+class LimitRow(NamedTuple):
+    """A change of limit. A side that is empty keeps the limit that it has."""
+
+    run: str
+    place: str
+    port: str = ""
+    port_room: str = ""
+    starboard: str = ""
+    starboard_room: str = ""
+
+
+class LeadingRow(NamedTuple):
+    run: str
+    place: str
+    reading: str
+    rate: str
+    off_track: str
+    sigma: str
+
+
 def lane_text(lane: Lane, route: Route) -> str:
-    if not lane.patches and not lane.acquisitions:
-        return "Lane: none. It needs marks that the radar can track from the route (--marks)."
-    places = Places(route, lane.track)
-    parts = [_summary(lane), f"Marks, in the order of acquiring\n{_marks_table(lane, places)}"]
-    if lane.patches:
-        parts.append(f"Limits\n{_limits_table(lane, places)}")
-    if lane.leading:
-        parts.append(f"Leading lines\n{_leading_table(lane, places)}")
-    return "\n\n".join(parts)
+    limits = ["Run (NM)", "From", "Port: keep", "Room", "Starboard: keep", "Room"]
+    leading = ["Run (NM)", "From", "Hold", "Rate of turn", "Off track", "σ"]
+    marks = ["", "Mark", "First at", "Tracked over run (NM)"]
+    tables = (
+        ("Marks, in the order of acquiring", marks, mark_rows(lane, route), ""),
+        ("Limits", limits, limit_rows(lane, route), "rllrlr"),
+        ("Leading lines", leading, leading_rows(lane, route), "rlllrr"),
+    )
+    shown = [f"{title}\n{table(head, rows, align)}" for title, head, rows, align in tables if rows]
+    return "\n\n".join([textwrap.fill(guarantee_text(lane), 100), *shown])
 
 
 def _limits(lane: Lane) -> list[Limit]:
@@ -77,18 +110,17 @@ def _bases(lane: Lane) -> list[dict[str, object]]:
     ]
 
 
-def _summary(lane: Lane) -> str:
+def guarantee_text(lane: Lane) -> str:
     if not lane.patches:
-        return "Lane: none (see the findings). The marks below give the radar cues."
+        return "No lane: it needs marks that the radar can track, and room beside the track."
     count, length_m = len(_limits(lane)), _length_m(lane)
-    whole_m = float(lane.track.along_m[-1])
+    lengths = (_UNITS.distance(each, 200) for each in (length_m, lane.track.along_m[-1]))
     where = "in safe water" if lane.dangers_known else "in the corridor (no dangers were given)"
     return (
-        f"Lane: {_UNITS.distance(length_m, 200)} of {_UNITS.distance(whole_m, 200)}, "
-        f"in {count} pieces of {2 * length_m / count:,.0f} m on average.\n"
-        f"With a reading at its limit, the hull is {where} with a probability of "
-        f"{100 * lane.settings.probability:g} %.\n"
-        "A letter alone is that mark's range. Readings are from midships; Run is along the track."
+        f"Lane: {' of '.join(lengths)}, in {count} pieces of {2 * length_m / count:,.0f} m on "
+        f"average. With a reading at its limit, the hull is {where} with a probability of "
+        f"{100 * lane.settings.probability:g} %. Meet each limit by the time her bow reaches it. "
+        "A letter alone is that mark's range from midships; room is the least from the track."
     )
 
 
@@ -101,42 +133,43 @@ def _near(places: Places, along_m: float) -> str:
     return f"WP{waypoint + 1} {past_m / _UNITS.distance_m:+z.2f}"
 
 
-def _marks_table(lane: Lane, places: Places) -> str:
-    """One row for each mark: one that is dropped and acquired again has several stretches."""
-    rows: dict[str, list[str]] = {}
+def mark_rows(lane: Lane, route: Route) -> list[MarkRow]:
+    places, rows = Places(route, lane.track), dict[str, MarkRow]()
     for use in lane.acquisitions:
         name, stretch = use.mark.name, f"{_run(use.start_m)}–{_run(use.end_m)}"
-        row = rows.setdefault(name, [lane.letters[name], name, _near(places, use.start_m), ""])
-        row[3] += f", {stretch}" if row[3] else stretch
-    return table(["", "Mark", "First at", "Tracked over run (NM)"], rows.values())
-
-
-def _limits_table(lane: Lane, places: Places) -> str:
-    entries: list[Limit | Gap] = [*_limits(lane), *lane.gaps]
-    rows: dict[str, list[str]] = {}
-    for entry in sorted(entries, key=lambda entry: entry.start_m):
-        key = f"{entry.start_m:.0f}"
-        row = rows.setdefault(key, [_run(entry.start_m), _near(places, entry.start_m), *[""] * 4])
-        if isinstance(entry, Gap):
-            row[2] = f"No lane: {words.CAUSES[entry.cause]}"
+        if name in rows:
+            rows[name] = rows[name]._replace(runs=f"{rows[name].runs}, {stretch}")
         else:
-            at = 2 + 2 * SIDES.index(entry.side)
-            room = f"{entry.offset_m.min():.0f} m"
-            row[at : at + 2] = [words.limit_text(entry, lane.letters, _UNITS), room]
-    headings = ["Run (NM)", "From", "Port: keep", "Room", "Starboard: keep", "Room"]
-    return table(headings, rows.values(), "rllrlr")
+            rows[name] = MarkRow(lane.letters[name], name, _near(places, use.start_m), stretch)
+    return list(rows.values())
 
 
-def _leading_table(lane: Lane, places: Places) -> str:
-    rows = [
-        [
+def limit_rows(lane: Lane, route: Route) -> list[LimitRow]:
+    places, rows = Places(route, lane.track), dict[float, LimitRow]()
+    entries: list[Limit | Gap] = [*_limits(lane), *lane.gaps] if lane.patches else []
+    for entry in sorted(entries, key=lambda entry: entry.start_m):
+        if isinstance(entry, Gap):
+            cells = {"port": f"No lane: {words.CAUSES[entry.cause]}"}
+        else:
+            cells = {
+                entry.side: words.limit_text(entry, lane.letters, _UNITS),
+                f"{entry.side}_room": f"{entry.offset_m.min():.0f} m",
+            }
+        blank = LimitRow(_run(entry.start_m), _near(places, entry.start_m))
+        rows[entry.start_m] = rows.get(entry.start_m, blank)._replace(**cells)
+    return list(rows.values())
+
+
+def leading_rows(lane: Lane, route: Route) -> list[LeadingRow]:
+    places = Places(route, lane.track)
+    return [
+        LeadingRow(
             f"{_run(leading.start_m)}–{_run(leading.end_m)}",
             _near(places, leading.start_m),
             words.leading_text(leading, lane.letters, _UNITS),
             words.rate_text(leading),
             f"{leading.off_track_m:.0f} m",
             f"{leading.sigma_m:.0f} m",
-        ]
+        )
         for leading in lane.leading
     ]
-    return table(["Run (NM)", "From", "Hold", "Rate of turn", "Off track", "σ"], rows, "rlllrr")

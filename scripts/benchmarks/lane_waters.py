@@ -84,7 +84,7 @@ class Waters:
         waypoints = self.brief.route.waypoints
         return LocalPlane(waypoints[len(waypoints) // 2].position)
 
-    def flat(self, shape: BaseGeometry) -> BaseGeometry:
+    def flat(self, shape: shapely.Geometry) -> shapely.Geometry:
         """A shape in longitude and latitude, in the plane."""
         return shapely.transform(
             shapely.segmentize(shape, 0.005), lambda xy: self.plane.project(xy[:, 1], xy[:, 0])
@@ -123,8 +123,8 @@ class Waters:
         standoff_m = ship.beam_m / 2 + lane.settings.sigmas * ship.sensors.range_sigma_m
         line = shapely.LineString(self.plane.project(track.lat_deg, track.lon_deg))
         ideal = self.corridor.difference(self.dangers).buffer(-standoff_m)
-        ideal = ideal.intersection(line.buffer(1000.0, cap_style="flat"))
-        return float(self.polygon(lane).intersection(ideal).area / ideal.area)
+        abeam = ideal.intersection(line.buffer(1000.0, cap_style="flat"))
+        return float(self.polygon(lane).intersection(abeam).area / abeam.area)
 
 
 def on_chart(shape: BaseGeometry, origin: Position) -> BaseGeometry:

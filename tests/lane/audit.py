@@ -151,10 +151,17 @@ class Audit:
         own = shapely.distance(shapely.LineString(self.track_m), shapely.points(points_m))
         held = np.where(own > np.abs(out_m) - 0.5, 0, -9)
         lon, lat = self.lon_lat(points_m)
+        courses = np.interp(
+            along_m + [[-1], [1]] * reach_m, track.along_m, np.unwrap(track.course_rad)
+        )
+        bend = (courses[1] - courses[0]) * np.sign(out_m) > 0.1
         for _, properties in self.of_kind("lane-limit"):
             equation = Equation(properties["isoline"], self.brief)
             at = (along_m > properties["start_along_m"]) & (along_m < properties["end_along_m"])
             slack = equation.safe_sign * equation.excess(lon[at], lat[at])
+            # Inside a tight bend, a join is not abeam of its place on the track.
+            ends_m = np.array([[properties["start_along_m"]], [properties["end_along_m"]]])
+            slack[(bend & (np.abs(along_m - ends_m).min(axis=0) < np.abs(out_m)))[at]] = -np.inf
             held[at] += slack > -self.k * equation.sigma(lon[at], lat[at])
         points = shapely.points(points_m[held >= 2])
         assert shapely.contains(self.safe, points).all()
