@@ -44,7 +44,7 @@ class Engine:
         self.watches = Watches(ship, marks, self.faults)
         self._orders = events.StandingOrders()
         self._seconds = Seconds(live=live)
-        self._on_second = on_second
+        self.on_second = on_second
         self._host = HostFallback()
         self._troubles: dict[str, str] = {}
         self._assessed_s = float("-inf")
@@ -117,8 +117,7 @@ class Engine:
             found = n2k.readings(event.pgn, event.data, time_s)
             return self.decoder.accept(f"NMEA 2000 device {event.source}", found)
         if isinstance(event, events.SignalK):
-            sources = signalk.by_source(event.delta_json, time_s).items()
-            return [each for source in sources for each in self.decoder.accept(*source)]
+            return self.decoder.accept("Signal K", signalk.readings(event.delta_json, time_s))
         return self._host.readings(event, time_s)
 
     def _take(self, readings: list[Reading], *, direct: bool = True) -> None:
@@ -160,10 +159,10 @@ class Engine:
             self.outgoing.radar_fix(watches.position.radar_own, utc_s)
         if self._orders.alert_output and utc_s % _ALERT_LIST_EVERY_S == 0:
             self.outgoing.alert_list(self.board.alerts)
-        if self._on_second is None:
+        if self.on_second is None:
             return
         heading = watches.instruments.fresh(Heading, time_s)
-        self._on_second(
+        self.on_second(
             Snapshot(
                 time_s=time_s,
                 utc_s=utc_s,
@@ -172,7 +171,9 @@ class Engine:
                 echoes=tuple(watches.instruments.echoes(time_s)),
                 fix=watches.position.fix,
                 own=watches.situation.own,
+                passage=self.passage,
                 progress=watches.situation.progress,
+                lane_margins_m=getattr(watches.lane, "margins_m", (None, None)),
                 station=watches.station.station,
                 conditions=conditions,
             )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from plugin_bridge.engine.passage import Passage
 from plugin_bridge.engine.picture import Condition
 from plugin_bridge.engine.watch import Progress
 from plugin_bridge.fixing.radar_fix import RadarFix
@@ -20,6 +21,9 @@ class Snapshot:
     echoes: tuple[Echo, ...]
     fix: RadarFix | None
     own: OwnShip | None
+    passage: Passage | None
     progress: Progress | None
+    lane_margins_m: tuple[float | None, float | None]
+    """To port and to starboard."""
     station: Station | None
     conditions: tuple[Condition, ...]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from plugin_bridge.engine.events import StandingOrders
 from plugin_bridge.engine.faults import Faults
 from plugin_bridge.engine.instruments import Instruments
+from plugin_bridge.engine.lane_watch import LaneWatch
 from plugin_bridge.engine.passage import Passage
 from plugin_bridge.engine.picture import Condition, Feature, Readout
 from plugin_bridge.engine.position_watch import PositionWatch
@@ -28,6 +29,7 @@ class Watches:
         self.instruments = Instruments()
         self.position = PositionWatch(ship, marks)
         self.station = StationWatch(ship)
+        self.lane: LaneWatch | None = None
         self.situation = Situation(0.0, self.instruments)
         self.active_waypoint: int | None = None
         self._ship, self._marks, self._faults = ship, marks, faults
@@ -35,7 +37,7 @@ class Watches:
         self._follower: TrackFollower | None = None
         self._passage: Passage | None = None
         self._orders = StandingOrders()
-        self._on_passage: dict[str, Watch] = {}
+        self._turn: TurnWatch | None = None
 
     def outfit(self, ship: Ship, marks: tuple[Mark, ...]) -> None:
         # A new speed or draught is not worth losing the radar fix, and its distrust of GNSS.
@@ -53,24 +55,16 @@ class Watches:
 
     def follow(self, passage: Passage | None, orders: StandingOrders) -> None:
         """A watch whose plan has not changed carries on, with what it knows of the turn."""
-        before, kept = self._passage, self._on_passage
+        before, warning_s = self._passage, orders.wheel_over_warning_s
         same_turns = passage and before and passage.brief.same_turns(before.brief)
-        self._on_passage = {}
         if passage is None:
-            self._follower = None
-        elif same_turns and orders.wheel_over_warning_s == self._orders.wheel_over_warning_s:
-            self._on_passage[_TURN] = kept[_TURN]
-        else:
+            self._follower = self._turn = None
+        elif not same_turns or warning_s != self._orders.wheel_over_warning_s:
             self._follower = TrackFollower(passage.route, passage.turns.track)
-            self._on_passage[_TURN] = TurnWatch(
-                passage.route, passage.turns, passage.ship, soon_s=orders.wheel_over_warning_s
-            )
+            self._turn = TurnWatch(passage.route, passage.turns, passage.ship, soon_s=warning_s)
+        self.lane = None
         if passage is not None and passage.lane is not None:
-            from plugin_bridge.engine.lane_watch import LaneWatch
-
-            self._on_passage[_LANE] = LaneWatch(
-                passage.lane, passage.ship, look_ahead_s=orders.lane_look_ahead_s
-            )
+            self.lane = LaneWatch(passage.lane, passage.ship, look_ahead_s=orders.lane_look_ahead_s)
         self._passage, self._orders = passage, orders
 
     def observe(self, reading: Reading) -> None:
@@ -115,6 +109,10 @@ class Watches:
         return readouts
 
     def _in_order(self, names: tuple[str, ...]) -> list[tuple[str, Watch]]:
-        watches: dict[str, Watch] = {_POSITION: self.position, _STATION: self.station}
-        watches |= self._on_passage
-        return [(name, watches[name]) for name in names if name in watches]
+        watches: dict[str, Watch | None] = {
+            _TURN: self._turn,
+            _LANE: self.lane,
+            _POSITION: self.position,
+            _STATION: self.station,
+        }
+        return [(name, watch) for name in names if (watch := watches[name]) is not None]

@@ -110,6 +110,10 @@ def waypoint_rows(passage: Passage) -> list[WaypointRow]:
     return rows
 
 
+def change_words(change_rad: float) -> str:
+    return f"{abs(math.degrees(change_rad)):.0f}° {'S' if change_rad > 0 else 'P'}"
+
+
 def turn_rows(passage: Passage) -> list[TurnRow]:
     return [
         _turn_row(passage, turn)
@@ -120,7 +124,7 @@ def turn_rows(passage: Passage) -> list[TurnRow]:
 
 def _turn_row(passage: Passage, turn: PlannedTurn) -> TurnRow:
     label, order = passage.route.label(turn.waypoint), helm_order(turn)
-    change = f"{abs(math.degrees(turn.change_rad)):.0f}° {'S' if turn.change_rad > 0 else 'P'}"
+    change = change_words(turn.change_rad)
     if turn.wheel_over_m is None or turn.manoeuvre is None:
         return TurnRow(label, change, order, turn.feasible)
     cue = None

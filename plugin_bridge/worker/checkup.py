@@ -94,7 +94,8 @@ def _opencpn() -> Check:
         listed = subprocess.run(query, capture_output=True, text=True, check=False).stdout
     except OSError:
         listed = ""
-    if (version := re.search(r"(\d+)\.(\d+)[.\d]*", listed)) is None:
+    # Debian writes a version that it took back as 5.12.4+really5.10.2.
+    if (version := re.search(r"(\d+)\.(\d+)[.\d]*", listed.split("really")[-1])) is None:
         return Check("OpenCPN", True, f"{binary}, version not known")
     recent = (int(version[1]), int(version[2])) >= (5, 10)
     return _check("OpenCPN", recent, f"{binary}, {version[0]}", remedy)

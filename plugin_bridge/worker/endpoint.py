@@ -16,6 +16,7 @@ from plugin_bridge.worker.keys import Keys
 MOST_FRAME_BYTES = 32 * 2**20
 _INCOMING_FRAMES = 1000
 _OUTGOING_FRAMES = 16
+_DOMAIN = "isolane"
 
 
 class EndpointTakenError(InputError):
@@ -125,10 +126,10 @@ def _only_the_peer(socket: "zmq.Socket[bytes]", keys: Keys) -> Iterator[None]:
     authenticator = ThreadAuthenticator(socket.context)
     authenticator.start()
     try:
-        authenticator.configure_curve_callback("*", _Gate(keys.peer_public))
+        authenticator.configure_curve_callback(_DOMAIN, _Gate(keys.peer_public))
         socket.curve_secretkey, socket.curve_publickey = keys.own_secret, keys.own_public
         socket.curve_server = True
-        socket.zap_domain = b"isolane"
+        socket.zap_domain = _DOMAIN.encode()
         socket.zap_enforce_domain = True
         yield
     finally:

@@ -22,7 +22,7 @@ _LAYERS = {
     "lane": "lane",
     "leading": "leading",
     "landmark": "landmarks",
-    "radar-fix": "fix",
+    "mark-": "fix",
     "fix": "fix",
     "station": "station",
     "guide": "station",

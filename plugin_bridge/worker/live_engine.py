@@ -15,7 +15,6 @@ Standing = (
     | events.KeepStation
     | events.Trouble
 )
-_LAST_WRITE_S = 2.0
 
 
 class LiveEngine:
@@ -62,9 +61,10 @@ class LiveEngine:
         stopped = self._recorder.stopped if self._recorder else None
         self.keep(events.Trouble("recording-stopped", stopped and f"Recording stopped: {stopped}"))
 
-    def close(self) -> None:
+    def close(self, wait_s: float = 2.0) -> None:
+        """Waits this long at most for the last of the recording to be written."""
         if self._recorder is not None:
-            self._recorder.close(_LAST_WRITE_S)
+            self._recorder.close(wait_s)
 
     def _begin_afresh(self) -> None:
         """A replay starts with a new engine, so to be exact a recording must too."""

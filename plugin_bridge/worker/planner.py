@@ -6,6 +6,7 @@ from functools import partial
 
 from plugin_bridge.engine.passage import Brief, Passage, plan_without_lane, with_lane
 from plugin_bridge.engine.passage_features import route_features
+from plugin_bridge.errors import InputError
 from plugin_bridge.geo.units import Units
 from plugin_bridge.worker.jobs import Job
 from plugin_bridge.worker.layers import Drawing, drawing
@@ -24,7 +25,10 @@ def _stages(brief: Brief, units: Units, preview: bool) -> Iterator[Stage]:
     def stage(passage: Passage, complete: bool) -> Stage:
         return Stage(passage, drawing(route_features(passage, units), preview=preview), complete)
 
-    passage = plan_without_lane(brief)
+    try:
+        passage = plan_without_lane(brief)
+    except InputError:
+        return  # Its points are all one place, as they are while a route is being drawn.
     yield stage(passage, complete=not brief.wants_lane)
     if brief.wants_lane:
         yield stage(with_lane(passage), complete=True)

@@ -2,6 +2,7 @@
 
 import time
 from collections import deque
+from collections.abc import Callable
 
 from plugin_bridge.engine.events import Tick
 from plugin_bridge.worker import isolane_pb2 as wire
@@ -24,11 +25,13 @@ _MOST_UNSENT = 64
 
 
 class Server:
-    def __init__(self, link: Link, room: Chartroom) -> None:
+    def __init__(
+        self, link: Link, room: Chartroom, clock: Callable[[], float] = time.monotonic
+    ) -> None:
         self._link, self._room, self._live = link, room, room.live
         self._unsent: deque[wire.ToPlugin] = deque(maxlen=_MOST_UNSENT)
         self._desk = Desk(room, self._unsent.append)
-        self._started_s = time.monotonic()
+        self._clock, self._started_s = clock, clock()
         self._pictured_s = self._checked_s = self._layer_sent_s = 0.0
         self._layer_sent: int | None = None
         self._broadcast: object = None
@@ -37,21 +40,30 @@ class Server:
 
     def step(self) -> None:
         """Takes in what arrives until the next thing is due, and does that."""
-        gap_s = _LEAST_GAP_S if self._news else _MOST_GAP_S
-        until_s = min(self._pictured_s + gap_s, self._now_s() + _POLL_S)
-        while self._link.wait(until_s - self._now_s()):
-            if (message := self._link.receive()) is not None:
-                self._live.engine.faults.attempt("link with OpenCPN", self.receive, message)
-            if self._now_s() >= until_s:
-                break
+        until_s = min(self._picture_due_s(), self._now_s() + _POLL_S)
+        while self.take_in(until_s - self._now_s()) and self._now_s() < until_s:
+            pass
+        self.work()
+
+    def take_in(self, timeout_s: float) -> bool:
+        """One frame, if it comes in time."""
+        arrived = self._link.wait(timeout_s)
+        if arrived and (message := self._link.receive()) is not None:
+            self._live.engine.faults.attempt("link with OpenCPN", self._receive, message)
+        return arrived
+
+    def work(self) -> None:
+        """All that is due."""
         self._live.engine.faults.attempt("set-up", self._keep_house)
-        gap_s = _LEAST_GAP_S if self._news else _MOST_GAP_S
-        if self._now_s() >= self._pictured_s + gap_s - 1e-3:
-            self.send_picture()
+        if self._now_s() >= self._picture_due_s() - 1e-3:
+            self._send_picture()
         while self._unsent and self._link.send(self._unsent[0]):
             self._unsent.popleft()
 
-    def receive(self, message: wire.ToWorker) -> None:
+    def _picture_due_s(self) -> float:
+        return self._pictured_s + (_LEAST_GAP_S if self._news else _MOST_GAP_S)
+
+    def _receive(self, message: wire.ToWorker) -> None:
         room, body = self._room, message.WhichOneof("body")
         self._news = self._news or body != "heartbeat"
         self._set_up_changed |= body in ("settings", "units", "marks", "routes")
@@ -75,7 +87,7 @@ class Server:
         elif body != "goodbye":
             self._link.dropped_frames += 1
 
-    def send_picture(self) -> None:
+    def _send_picture(self) -> None:
         now_s = self._pictured_s = self._now_s()
         self._news = False
         self._live.tell(Tick(now_s, round(time.time(), 3)))
@@ -99,7 +111,7 @@ class Server:
             self._broadcast = states
 
     def _now_s(self) -> float:
-        return round(time.monotonic() - self._started_s, 4)
+        return round(self._clock() - self._started_s, 4)
 
     def _heartbeat(self, heartbeat: wire.Heartbeat) -> None:
         self._dropped_by_plugin = heartbeat.dropped_frames + heartbeat.dropped_input

@@ -12,7 +12,7 @@ import zmq
 from plugin_bridge.worker import isolane_pb2 as wire
 
 ISOLANE = Path(sys.executable).with_name("isolane")
-PATIENCE_S = 120
+PATIENCE_S = 90
 
 
 def start_worker(endpoint, *arguments):

@@ -1,0 +1,45 @@
+"""The manual's commands run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from plugin_bridge.engine.alerts import KINDS
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "examples/README.md"]
+
+
+def commands(page):
+    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    lines = "".join(blocks).replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("isolane ")]
+
+
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_commands_run(page, isolane, examples, tmp_path, monkeypatch):
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for arguments in commands(page):
+        run = isolane(*arguments)
+        assert run.code == 0, (arguments, run.err)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:-1] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_guide_lists_every_alert_as_it_is():
+    rows = re.findall(
+        r"^\| `([\w-]+)` \| (\w+) \| (\d+) \|", (ROOT / "docs/guide.md").read_text("utf-8"), re.M
+    )
+    assert rows == [(key, kind.priority.title(), str(kind.number)) for key, kind in KINDS.items()]

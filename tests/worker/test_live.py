@@ -1,0 +1,72 @@
+import json
+
+import pytest
+
+from plugin_bridge.formats.nmea.writer import sentence
+from plugin_bridge.worker import isolane_pb2 as wire
+
+
+def sent(peer, kind):
+    lines = (line.decode() for batch in peer.got["sentences"] for line in batch.lines)
+    return [line for line in lines if line[3:6] == kind]
+
+
+def store(peer, **preferences):
+    peer.send(settings=wire.Settings(json=json.dumps({"format": 1, "preferences": preferences})))
+
+
+def test_the_main_job_and_then_silence(bench, files, activate, passage_lines, check_overlay):
+    peer = bench.pair(*files)
+    store(peer, alert_output=True, position_output=True)
+    activate(peer)
+    peer.until(lambda: peer.drawn("lane-limit"))
+    peer.sail(passage_lines)
+    peer.until(
+        lambda: peer.drawn("fix") and peer.readout("wheel-over").level != wire.Readout.UNKNOWN
+    )
+    check_overlay(json.loads(peer.got["picture"][-1].geojson))
+    check_overlay(json.loads(peer.got["layer"][-1].geojson))
+    peer.until(lambda: sent(peer, "ALC") and any(sent(peer, kind) for kind in ("RMC", "GLL")))
+
+    lost = peer.until(lambda: peer.alerts().get("gnss-lost"))
+    assert lost.audible
+    peer.until(lambda: any(",10021," in line for line in sent(peer, "ALF")))
+    peer.until(lambda: "gnss-lost" in peer.got["broadcast"][-1].json)
+    peer.send(command=wire.Command(id="silence"))
+    peer.until(lambda: peer.alerts()["gnss-lost"].state == wire.Alert.SILENCED)
+    peer.sail([sentence("IIACN", "", "ISL", "10021", "1", "A", "C").encode()])
+    peer.until(lambda: peer.alerts()["gnss-lost"].state == wire.Alert.ACKNOWLEDGED)
+    assert any("GNSS" in line for line in peer.got["picture"][-1].recent_alerts)
+
+
+def test_a_station_is_taken_on_a_ship_that_is_heard(bench, files, examples, isolane):
+    guide = "--guide", "257000001", "--station", "180R/500", "--duration", "90"
+    log = isolane("simulate", examples / "route.rtz", *files, *guide).out
+    peer = bench.pair(*files)
+    assert "No ship" in peer.click("station").text
+    peer.until(lambda: peer.drawn("landmark"))
+    peer.sail(log.encode().splitlines())
+    form = peer.click("station")
+    assert "257000001" in form.fields[0].value
+    order = json.loads(peer.submit(form).json)["station"]
+    assert order["range_m"] == pytest.approx(500, abs=40)
+    peer.until(lambda: peer.readout("station").value)
+    peer.submit(peer.click("station"), guide=form.fields[0].choices[-1])
+    peer.until(lambda: not peer.readout("station").value)
+
+
+def test_a_recording_that_cannot_go_on_says_so_and_the_worker_does(bench, activate, passage_lines):
+    peer = bench.pair()
+    folder = bench.folder / "recordings"
+    store(peer, record=True, record_folder=str(folder), record_limit_mb=1)
+    activate(peer)
+    for _ in range(6):
+        peer.sail(passage_lines)
+    assert "1 MB" in peer.until(lambda: peer.alerts().get("recording-stopped")).text
+    assert 900_000 < sum(path.stat().st_size for path in folder.iterdir()) <= 1_000_000
+
+    store(peer, record=True, record_folder=str(next(folder.iterdir())))
+    peer.until(lambda: "exists" in peer.alerts().get("recording-stopped", wire.Alert()).text)
+    store(peer)
+    peer.until(lambda: "recording-stopped" not in peer.alerts())
+    assert peer.drawn("wheel-over")

@@ -1,0 +1,64 @@
+import pytest
+
+from plugin_bridge.engine import events
+from plugin_bridge.engine.passage import Brief, plan_passage, plan_without_lane
+from plugin_bridge.formats.routes import read_route
+from plugin_bridge.formats.ship_file import read_ship
+from plugin_bridge.formats.surroundings import read_surroundings
+from plugin_bridge.report.replay_json import snapshot_line
+from plugin_bridge.worker.live_engine import LiveEngine
+
+
+@pytest.fixture(scope="module")
+def recorded(examples, passage_lines, tmp_path_factory):
+    """A recording, and each second as the live engine saw it. The lane comes in on the way."""
+    ship = read_ship(examples / "ship.toml")
+    around = read_surroundings(9, examples / "marks.csv", examples / "dangers.geojson")
+    brief = Brief(read_route(examples / "route.rtz"), ship, around.marks, around.hazards)
+    folder, seen = tmp_path_factory.mktemp("recording"), []
+    live = LiveEngine()
+    live.keep(events.Outfit(ship, around.marks))
+    live.follow(plan_without_lane(brief), with_lane=False)
+    live.record(folder, 1e9)
+    live.engine.on_second = lambda snapshot: seen.append(snapshot_line(snapshot))
+    for index, start in enumerate(range(0, len(passage_lines), 7)):
+        lines = tuple(line.decode() for line in passage_lines[start : start + 7])
+        live.tell(events.Sentences((*lines, "\xff\0noise"), index * 0.13))
+        if index % 3 == 0:
+            live.tell(events.Tick(index * 0.13 + 0.01, 1.8e9 + index))
+        if index == 100:
+            live.follow(plan_passage(brief), with_lane=True)
+            live.tell(events.Pgn(127245, 3, b"\0\xff\xff\x7f\x10\x01\xff\xff", index * 0.13 + 0.02))
+            live.tell(events.Answer("acknowledge"))
+    live.close(wait_s=60)
+    (path,) = folder.iterdir()
+    return path, "".join(seen)
+
+
+def test_a_recording_replays_exactly(isolane, recorded):
+    path, live = recorded
+    assert '"marks": {"' in live and "wheel-over" in live
+    assert isolane("replay", path, "--format", "jsonl").out == live
+    assert "Lane margin" in isolane("replay", path, "--format", "html").out
+
+
+@pytest.mark.parametrize("tail", [b"", b"\0" * 4096])
+def test_one_cut_short_by_a_power_loss_replays_as_far_as_it_goes(isolane, recorded, tmp_path, tail):
+    path, live = recorded
+    content = path.read_bytes()
+    (tmp_path / "cut").write_bytes(content[: content.index(b"\n", len(content) // 2) - 9] + tail)
+    run = isolane("replay", tmp_path / "cut", "--format", "jsonl")
+    assert len(run.lines) > 50 and live.startswith(run.out)
+    assert "cut short" in run.err
+
+
+def test_damage_in_the_middle_and_a_newer_format_are_refused(isolane, recorded, tmp_path):
+    lines = recorded[0].read_text().splitlines()
+    for number, text, said in (
+        (9, '{"event":"Tick","arrival_s":"soon"}', "line 10"),
+        (9, "[1, 2]", "line 10"),
+        (0, '{"isolane_recording": 99, "version": "9.0"}', "needs Isolane 9.0"),
+    ):
+        (tmp_path / "bad").write_text("\n".join([*lines[:number], text, *lines[number + 1 :]]))
+        run = isolane("replay", tmp_path / "bad")
+        assert run.code == 2 and said in run.err
