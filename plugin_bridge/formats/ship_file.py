@@ -218,9 +218,9 @@ def _lines(owner: object, wanted: Iterable[Key]) -> list[str]:
     for key in wanted:
         value = getattr(owner, key.field)
         if isinstance(value, tuple):
-            lines.append(f"{key.name} = [{value[0] / key.unit:.10g}, {value[1] / key.unit:.10g}]")
+            lines.append(f"{key.name} = [{value[0] / key.unit:.6g}, {value[1] / key.unit:.6g}]")
         elif value is not None:
-            lines.append(f"{key.name} = {value / key.unit:z.10g}")
+            lines.append(f"{key.name} = {value / key.unit:z.6g}")
     return lines
 
 
@@ -228,7 +228,7 @@ def _sensor_lines(sensors: Sensors) -> list[str]:
     places = ((name, getattr(sensors, field)) for name, field in keys.PLACES.items())
     defaults = _lines(Sensors(), keys.SENSORS)
     return [
-        f"{name} = {{ forward = {place.forward_m:.10g}, starboard = {place.starboard_m:.10g} }}"
+        f"{name} = {{ forward = {place.forward_m:.6g}, starboard = {place.starboard_m:.6g} }}"
         for name, place in places
         if place != Offset()
     ] + [line for line in _lines(sensors, keys.SENSORS) if line not in defaults]

@@ -1,6 +1,7 @@
 """What `isolane identify` prints, and writes at the head of the ship file."""
 
 import math
+import textwrap
 import tomllib
 from pathlib import PurePath
 
@@ -21,7 +22,7 @@ def fitted_ship_text(fit: Identified, estimated: list[str]) -> str:
     comments = [f"Fitted by isolane identify to {', '.join(sources)}."]
     if estimated:
         comments.append(f"Estimated from her length, for you to correct: {', '.join(estimated)}.")
-    return ship_text(fit.ship, comments)
+    return ship_text(fit.ship, textwrap.wrap(" ".join(comments), 96))
 
 
 def run_rows(fit: Identified) -> list[tuple[str, ...]]:

@@ -71,7 +71,7 @@ def _modelled(
 
 def track_plot(circle: Circle, ship: Ship | None) -> Markup:
     drawn = _Drawn(circle)
-    with plot(_HALF_WIDTH_MM, 92) as picture:
+    with plot(_HALF_WIDTH_MM, 76) as picture:
         axes = picture.axes[0]
         if abs(drawn.flow_ms) > 0.03 * KNOT_MS:
             _line(axes, drawn.ground_m.imag, drawn.ground_m.real, FAINT, "Over the ground", ":")
@@ -95,9 +95,9 @@ def history_plot(circle: Circle) -> Markup:
     drawn = _Drawn(circle)
     width_s = max(float(np.ptp(drawn.time_s)) / 60, 3 * drawn.log.interval_s)
     rate = np.degrees(np.abs(rate_rad_s(drawn.time_s, drawn.turned_rad, width_s))) * 60
-    with plot(PAGE_WIDTH_MM, 46, rows=2) as picture:
+    with plot(PAGE_WIDTH_MM, 38, rows=2) as picture:
         for axes, values, label in zip(
-            picture.axes, (drawn.speed_kn(), rate), ("Speed (kn)", "Rate (°/min)"), strict=True
+            picture.axes, (drawn.speed_kn(), rate), ("Knots", "°/min"), strict=True
         ):
             _line(axes, drawn.time_s, values, BLUE)
             axes.set(ylabel=label, ylim=(0, 1.15 * values.max() + 0.1))
@@ -107,7 +107,7 @@ def history_plot(circle: Circle) -> Markup:
 
 def zigzag_plot(zigzag: Zigzag, ship: Ship | None) -> Markup:
     drawn = _Drawn(zigzag)
-    with plot(_HALF_WIDTH_MM, 62) as picture:
+    with plot(_HALF_WIDTH_MM, 52) as picture:
         axes = picture.axes[0]
         if drawn.log.rudder_rad is not None:
             _line(axes, drawn.time_s, np.degrees(drawn.log.rudder_rad), FAINT, "Rudder")
@@ -127,7 +127,7 @@ def zigzag_plot(zigzag: Zigzag, ship: Ship | None) -> Markup:
                 ha="center",
                 va="center",
             )
-        axes.margins(y=0.12)
+        axes.margins(y=0.16)
         axes.set(xlabel="Seconds from the rudder order", ylabel="Degrees to starboard")
         picture.figure.legend(loc="outside upper center", ncols=3, columnspacing=1.0)
     return picture.svg
@@ -135,13 +135,13 @@ def zigzag_plot(zigzag: Zigzag, ship: Ship | None) -> Markup:
 
 def poster_plot(circles: Sequence[Circle], ship: Ship | None) -> Markup:
     """One turn of each circle in cables, with her outline, time and speed at each 90°."""
-    with plot(PAGE_WIDTH_MM, 105) as picture:
+    with plot(PAGE_WIDTH_MM, 88) as picture:
         axes = picture.axes[0]
         for circle in circles:
             _poster_turn(axes, circle, ship)
         axes.axvline(0, color=FAINT, linewidth=0.6)
         axes.annotate("Rudder order", (0, 0), (12, -3), textcoords="offset points")
-        axes.margins(0.16, 0.12)
+        axes.margins(0.2, 0.1)
         axes.set_aspect("equal", "datalim")
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
         axes.set(xlabel="Transfer (cables)", ylabel="Advance (cables)")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
 from plugin_bridge.trials.figure import Figure, local
@@ -15,6 +16,7 @@ from plugin_bridge.trials.swing import LEAST_SPEED_MS, Moment, crossing_s, direc
 
 UNKNOWN_CURRENT_SIGMA_MS = 0.5 * KNOT_MS
 _GYRO_SIGMA_RAD = math.radians(0.5)
+_STRAIGHT_RAD = math.radians(5.0)
 _INITIAL_TURN_RAD = math.radians(10.0)
 
 
@@ -33,50 +35,69 @@ class Approach:
 
 
 def approach(log: TrialLog, hold: Hold, current: Current | None) -> Approach | None:
+    """None if the log does not show the order, or she had no way on."""
     if hold.order is None:
         return None
     flow = flow_ms(current) if current else 0j
     flow_sigma = UNKNOWN_CURRENT_SIGMA_MS if current is None else current.sigma_ms or 0.0
-    time_s, order_s, headings = log.time_s, hold.order.time_s, direction_rad(log, flow)
-    later = (time_s >= order_s) & (time_s <= hold.end_s + (hold.end_s - order_s))
-    turned = hold.side * (headings[later] - np.interp(order_s, time_s, headings))
-    answer_s = (crossing_s(time_s[later], turned, _INITIAL_TURN_RAD) or hold.end_s) - order_s
-    if hold.order.sigma_s > answer_s:
+    time_s, order = log.time_s, hold.order
+    water_m, headings = log.place_m - flow * time_s, direction_rad(log, flow)
+    first_rad = float(np.interp(order.time_s, time_s, headings))
+    answer_s = (_answered_s(log, hold, headings - first_rad) or hold.end_s) - order.time_s
+    if order.sigma_s > answer_s:
         return None
-    order_sigma_s, lead_s = hold.order.sigma_s, order_s - time_s[0]
     # Trial records are commonly cut at the order, and a steering gear takes a moment to start.
-    if not hold.told and lead_s < 0.15 * answer_s:
-        order_s, order_sigma_s = float(time_s[0]), math.hypot(order_sigma_s, lead_s / 2)
-    water_m = log.place_m - flow * time_s
-    run = local(time_s, water_m, order_s, (1.5 * answer_s, 0.4 * answer_s), 1)
+    if not hold.told and (lead_s := order.time_s - time_s[0]) < 0.15 * answer_s:
+        order = Moment(float(time_s[0]), math.hypot(order.sigma_s, lead_s / 2))
+    span_s = (1.5 * answer_s, 0.45 * answer_s)
+    run = local(time_s, water_m, order.time_s, span_s, 1)
     speed = Figure(abs(run.slope), math.hypot(run.slope_sigma, flow_sigma, 0.002 * abs(run.slope)))
     if speed.value < LEAST_SPEED_MS:
         return None
-    near = local(time_s, headings, order_s, (0.4 * answer_s, 0.1 * answer_s), 1)
-    heading = Figure(near.value.real, near.sigma)
-    # Her track shows by how much the gyro is out, as well as the current is known.
-    straight = log.between(order_s - 1.5 * answer_s, order_s + 0.4 * answer_s).time_s
-    mean_rad = np.interp(straight, time_s, headings).mean() if len(straight) else heading.value
-    out_rad = math.remainder(cmath.phase(run.slope) - mean_rad, math.tau)
-    out_sigma = speed.sigma / speed.value
-    if order_s - time_s[0] < 0.5 * answer_s:
-        out_sigma = math.hypot(out_sigma, 2 * _GYRO_SIGMA_RAD)
-    trust = _GYRO_SIGMA_RAD**2 / (_GYRO_SIGMA_RAD**2 + out_sigma**2)
-    course = Figure(
-        heading.value + trust * out_rad, math.hypot(near.sigma, math.sqrt(trust) * out_sigma)
-    )
     if log.heading_rad is None:
-        heading = course = Figure(mean_rad + out_rad, out_sigma)
-    turned = hold.side * (headings[later] - heading.value)
-    reached_s = crossing_s(time_s[later], turned, _INITIAL_TURN_RAD)
+        course_rad = first_rad + math.remainder(cmath.phase(run.slope) - first_rad, math.tau)
+        course = Figure(course_rad, speed.sigma / speed.value)
+        return Approach(order, run.value, run.sigma, course, course, speed, None)
+    near = local(time_s, headings, order.time_s, (0.5 * answer_s, 0.15 * answer_s), 1)
+    heading = Figure(near.value.real, near.sigma)
+    gyro = _gyro_error(log.between(order.time_s - 8 * answer_s, order.time_s), flow, flow_sigma)
+    course = Figure(heading.value + gyro.value, math.hypot(heading.sigma, gyro.sigma))
+    # With her course known, every position near the order tells where she was across it.
+    ahead = speed.value * cmath.exp(1j * course.value)
+    close = np.abs(time_s - order.time_s) <= span_s[1]
+    aside = (water_m[close] - run.value) / ahead
+    place_m = run.value + (1j * ahead * aside.imag.mean() if close.sum() > 3 else 0.0)
     initial = None
-    if reached_s is not None and log.heading_rad is not None:
+    if reached_s := _answered_s(log, hold, headings - heading.value):
         there = local(time_s, water_m, reached_s, (0.3 * answer_s, 0.3 * answer_s), 2)
-        late_s = math.hypot(
-            order_sigma_s, answer_s * near.sigma / _INITIAL_TURN_RAD, 0.01 * answer_s
-        )
+        late_s = math.hypot(order.sigma_s, answer_s * (0.01 + near.sigma / _INITIAL_TURN_RAD))
         sigma_m = math.hypot(speed.value * late_s, flow_sigma * answer_s, there.sigma, run.sigma)
-        initial = Figure(abs(there.value - run.value), sigma_m)
-    return Approach(
-        Moment(order_s, order_sigma_s), run.value, run.sigma, heading, course, speed, initial
+        initial = Figure(abs(there.value - place_m), sigma_m)
+    return Approach(order, place_m, run.sigma, heading, course, speed, initial)
+
+
+def _answered_s(log: TrialLog, hold: Hold, turned_rad: Floats) -> float | None:
+    """When her heading has changed by 10°: in a 10°/10° zigzag, just as the rudder is reversed."""
+    held = (log.time_s >= hold.start_s) & (
+        log.time_s <= hold.end_s + 0.1 * (hold.end_s - hold.start_s) + 2.0
     )
+    return crossing_s(log.time_s[held], hold.side * turned_rad[held], _INITIAL_TURN_RAD)
+
+
+def _gyro_error(run: TrialLog, flow: complex, flow_sigma_ms: float) -> Figure:
+    """What to add to her heading to get her course, as far as a straight run shows it."""
+    if run.heading_rad is None or len(run.time_s) < 10:
+        return Figure(0.0, _GYRO_SIGMA_RAD)
+    bent = np.flatnonzero(np.abs(run.heading_rad - run.heading_rad[-5:].mean()) > _STRAIGHT_RAD)
+    straight = slice(bent[-1] + 1 if len(bent) else 0, None)
+    time_s, heading_rad = run.time_s[straight], run.heading_rad[straight]
+    if len(time_s) < 10:
+        return Figure(0.0, _GYRO_SIGMA_RAD)
+    # Her track as the gyro alone has it.
+    steered = np.cumsum(np.exp(1j * heading_rad) * np.gradient(time_s))
+    whole = (math.inf, math.inf)
+    made = local(time_s, run.place_m[straight] - flow * time_s, time_s[-1], whole, 1)
+    out_rad = cmath.phase(made.slope / local(time_s, steered, time_s[-1], whole, 1).slope)
+    sigma = math.hypot(made.slope_sigma, flow_sigma_ms) / max(abs(made.slope), LEAST_SPEED_MS)
+    trust = _GYRO_SIGMA_RAD**2 / (_GYRO_SIGMA_RAD**2 + sigma**2)
+    return Figure(trust * out_rad, math.sqrt(trust) * sigma)

@@ -23,6 +23,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.model.ship import Ship
 from plugin_bridge.trials.log import Places
 
 # Typical, spread and least, from published captive tests of a tanker and two cargo ships.
@@ -90,6 +91,7 @@ class Turns:
 
     counter_after: Floats
     counter_place: Places
+    counter_speed: Floats
     centre: Places
     """What she is turning about as the counter-rudder is ordered."""
     duration: Floats
@@ -103,17 +105,15 @@ class Turns:
         return np.asarray((beyond + self.centre * np.exp(-1j * change_rad)).imag)
 
 
-def sail_turns(hulls: Floats, rudder_rad: Floats, counter_rad: Floats, gear: float) -> Turns:
-    """Each hull's turns, with counter-rudder at each heading.
-
-    `gear` is in radians for each ship length run.
-    """
+def sail_turns(hulls: Floats, rudder_rad: Floats, counter_rad: Floats, ship: Ship) -> Turns:
+    """Each hull's turns, with counter-rudder at each heading, and this ship's steering gear."""
+    gear = (ship.rudder_rate_rad_s or 1e6) * ship.length_m / ship.speed_ms
     shape = (len(hulls), len(rudder_rad))
     hull = [np.broadcast_to(values[:, None], shape).copy() for values in hulls.T]
     side, zero = np.sign(rudder_rad), np.zeros(shape)
     state, rudder, heading, time = (zero + 1, zero, zero), zero, zero, zero
     place = counter_place = centre = zero.astype(complex)
-    counter_after, countered, done = zero, zero > 0, zero > 0
+    counter_after, counter_speed, countered, done = zero, zero, zero > 0, zero > 0
     for _ in range(round(_LONGEST_TURN / _STEP)):
         # Each step is cut to end on the counter-rudder heading, or where her swing stops.
         swing, order = side * state[2], np.where(countered, -rudder_rad, rudder_rad)
@@ -138,9 +138,10 @@ def sail_turns(hulls: Floats, rudder_rad: Floats, counter_rad: Floats, gear: flo
             break
         counter_after = np.where(countered, counter_after, time)
         counter_place = np.where(countered, counter_place, place)
+        counter_speed = np.where(countered, counter_speed, state[0])
         centre = np.where(
             countered, centre, place + 1j * velocity / (side * np.maximum(side * r, 0.01))
         )
         countered |= left <= _STEP
     change_rad = np.where(done, heading, math.nan)
-    return Turns(counter_after, counter_place, centre, time, place, change_rad)
+    return Turns(counter_after, counter_place, counter_speed, centre, time, place, change_rad)

@@ -25,8 +25,8 @@ _NUDGE_RATE, _NUDGE_HEADING = 0.25, 0.2
 _WINDOW, _THINNING = 10, 3
 # Misfits within this many ship lengths of each other count as one.
 _SHARED_LENGTHS = 2.0
-_LEAST_SIGMAS = np.array([[0.0015], [0.003]])
-_DEEP_RAD, _DEEP_WORTH = math.radians(120.0), 0.3
+_LEAST_SIGMAS = np.array([[0.0025], [0.004]])
+_DEEP_RAD, _DEEP_WORTH = math.radians(120.0), 0.25
 _HULL = len(hull.TYPICAL)
 # After the hull come the common current (north, east), speed and log error, then each run's own.
 _COMMON_SCALE = np.array([0.3, 0.3, 0.03, 0.03])

@@ -26,7 +26,8 @@ from plugin_bridge.trials.helm import gear_speed_rad_s, rudder_holds
 from plugin_bridge.trials.hull_fit import FittedRun, HullFit, fit_hull
 from plugin_bridge.trials.log import TrialLog, flow_ms
 from plugin_bridge.trials.manoeuvres import analyse_trial, check_rudder_sense, has_rudder
-from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, model_turns, run_errors
+from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, run_errors
+from plugin_bridge.trials.model_error import turn_errors
 from plugin_bridge.trials.runs import Run, cut_runs
 
 _MOST_RUNS = 24
@@ -34,7 +35,7 @@ _ERROR_FLOOR = 0.05
 _WORST_ERROR = 0.6
 _WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
 # The ordinary turns: each rudder angle, with its weight, and counter-rudder at each heading.
-_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 32.0: 0.4}
+_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.6}
 _COUNTER_DEG = (15.0, 42.0, 75.0)
 
 
@@ -156,52 +157,35 @@ def _left_out(run: Run) -> Finding:
 
 
 def fit_model(found: Survey, model: str) -> Identified:
-    ship, fit = found.ship, found.fit
-    validity = _validity(found, model)
-    assert validity.rudder_rad is not None
-    max_rudder_rad = max(
-        ship.max_rudder_rad, math.radians(round(math.degrees(found.most_rudder_rad) - 1))
-    )
-    ordinary_rad = min(
-        max(ship.rudder_rad, validity.rudder_rad[0]), validity.rudder_rad[1], max_rudder_rad
-    )
+    ship, fit, most_deg = found.ship, found.fit, math.degrees(found.most_rudder_rad)
+    max_rudder_rad = max(ship.max_rudder_rad, math.radians(5 * round(most_deg / 5)))
+    reach_deg = min(round(1.5 * most_deg), max(5 * round(most_deg / 5), 35))
     ship = replace(
         ship,
-        rudder_rad=ordinary_rad,
-        max_rudder_rad=max_rudder_rad,
-        validity=validity,
+        rudder_rad=min(ship.rudder_rad, math.radians(reach_deg)),
+        max_rudder_rad=min(max_rudder_rad, math.pi / 2),
         generic=False,
     )
-    fitted = _exact_fit(model, ship, fit.runs)
-    if fitted is None:
-        rudder_rad, turns, weights = _ordinary_turns(ship, fit.hull, model)
-        fitted = fit_to_turns(model, ship, rudder_rad, turns, weights)
-        unknown, uncopied = _errors(fitted, fit)
-    else:
-        unknown, uncopied = _errors(fitted, fit)[0], 0.0
+    exact = _exact_fit(model, ship, fit.runs)
+    ship = exact or fit_to_turns(model, ship, *_ordinary_turns(ship, fit.hull, model))
+    errors = turn_errors(ship, fit, reach_deg, copied=exact is None)
+    unknown, uncopied = errors.ordinary(ship.rudder_rad)
     if not unknown < _WORST_ERROR:
         raise InputError(
             "the logs cannot determine a model: after a 90° turn her track would be uncertain by"
             f" more than {_WORST_ERROR} of her length. Add a turning circle and a 20°/20° zigzag"
         )
-    fitted = replace(fitted, model_error=math.hypot(unknown, uncopied, _ERROR_FLOOR))
-    return Identified(
-        fitted, fit.runs, found.findings + tuple(_advice(fit.runs, unknown, uncopied, model))
-    )
+    error = math.hypot(unknown, uncopied, _ERROR_FLOOR)
+    validity = Validity(errors.valid_rudder_rad(ship.rudder_rad, error), _valid_speeds_ms(fit.runs))
+    advice = _advice(fit.runs, unknown, uncopied, model)
+    ship = replace(ship, model_error=error, validity=validity)
+    return Identified(ship, fit.runs, (*found.findings, *advice))
 
 
-def _validity(found: Survey, model: str) -> Validity:
-    most_deg = round(math.degrees(found.most_rudder_rad))
-    most_deg = min(1.5 * most_deg, max(most_deg, 35))
-    least_deg = min(7.0, most_deg / 2)
-    if model != "response":
-        least_deg, most_deg = min(10.0, most_deg / 2), min(20.0, most_deg)
-    speeds_kn = [run.speed_ms / KNOT_MS for run in found.fit.runs]
-    # The curve hardly changes with speed, until wind (slow) or heel and squat (fast) tell.
-    least_kn, most_kn = round(0.5 * min(speeds_kn), 1), round(1.25 * max(speeds_kn), 1)
-    return Validity(
-        (math.radians(least_deg), math.radians(most_deg)), (least_kn * KNOT_MS, most_kn * KNOT_MS)
-    )
+def _valid_speeds_ms(runs: list[FittedRun]) -> tuple[float, float]:
+    """The curve hardly changes with speed, until wind (slow) or heel and squat (fast) tell."""
+    speeds_kn = [run.speed_ms / KNOT_MS for run in runs]
+    return round(0.5 * min(speeds_kn), 1) * KNOT_MS, round(1.25 * max(speeds_kn), 1) * KNOT_MS
 
 
 def _exact_fit(model: str, ship: Ship, runs: list[FittedRun]) -> Ship | None:
@@ -220,10 +204,6 @@ def _exact_fit(model: str, ship: Ship, runs: list[FittedRun]) -> Ship | None:
     return fitted
 
 
-def _gear(ship: Ship) -> float:
-    return (ship.rudder_rate_rad_s or 1e6) * ship.length_m / ship.speed_ms
-
-
 def _ordinary_turns(
     ship: Ship, hull_terms: Floats, model: str
 ) -> tuple[Floats, hull.Turns, Floats]:
@@ -237,7 +217,7 @@ def _ordinary_turns(
         ]
     ).T
     rudder_rad = np.radians(rudder_deg)
-    turns = hull.sail_turns(hull_terms[None], rudder_rad, np.radians(counter_deg), _gear(ship))
+    turns = hull.sail_turns(hull_terms[None], rudder_rad, np.radians(counter_deg), ship)
     # An unstable ship cannot be checked with little rudder.
     made = np.abs(turns.change_rad[0]) < math.radians(130.0)
     if made.sum() < 6:
@@ -247,23 +227,6 @@ def _ordinary_turns(
         hull.Turns(*(values[0, made] for values in astuple(turns))),
         weights[made],
     )
-
-
-def _errors(ship: Ship, fit: HullFit) -> tuple[float, float]:
-    """The RMS miss after 90° from what is unknown of the hull, and from the planning model."""
-    rudder_rad = ship.rudder_rad * np.array([0.7, 1.0, 1.3, -0.7, -1.0, -1.3])
-    sizes, directions = np.linalg.eigh(fit.covariance / np.outer(hull.SPREAD, hull.SPREAD))
-    small = 0.02
-    moves = small * (directions * np.sqrt(np.abs(sizes))).T * hull.SPREAD
-    hulls = fit.hull + np.vstack([np.zeros(len(fit.hull)), moves])
-    turns = hull.sail_turns(hulls, rudder_rad, np.full(6, math.radians(75.0)), _gear(ship))
-    offsets, change_rad = turns.offset(turns.change_rad[0]), turns.change_rad[0]
-    made = np.isfinite(offsets).all(axis=0)
-    if not made.any():
-        return math.inf, math.inf
-    unknown = np.linalg.norm(offsets[1:] - offsets[0], axis=0) / small
-    uncopied = model_turns(ship, rudder_rad, turns.counter_after[0]).offset(change_rad) - offsets[0]
-    return math.sqrt(np.mean(unknown[made] ** 2)), math.sqrt(np.mean(uncopied[made] ** 2))
 
 
 def _advice(runs: list[FittedRun], unknown: float, uncopied: float, model: str) -> list[Finding]:

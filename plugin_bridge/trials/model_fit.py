@@ -138,13 +138,14 @@ def model_turns(ship: Ship, rudder_rad: Floats, counter_after: Floats) -> Turns:
         velocity = complex(counter.speed_ms, counter.sway_ms) * cmath.exp(1j * counter.heading_rad)
         swing = math.copysign(max(abs(counter.rate_rad_s) * length_s, 0.01), rudder)
         centre = place + 1j * velocity / ship.speed_ms / swing
-        rows.append((place, centre, duration_s / length_s, last, end.heading_rad))
-    places, centres, duration, ends, change_rad = np.array(rows).T
-    return Turns(counter_after, places, centres, duration.real, ends, change_rad.real)
+        kept = counter.speed_ms / ship.speed_ms
+        rows.append((place, kept, centre, duration_s / length_s, last, end.heading_rad))
+    places, speeds, centres, duration, ends, change_rad = np.array(rows).T
+    return Turns(counter_after, places, speeds.real, centres, duration.real, ends, change_rad.real)
 
 
 def fit_to_turns(model: str, ship: Ship, rudder_rad: Floats, turns: Turns, weights: Floats) -> Ship:
-    """Above all to each turn's new track; less to its timing, and to its path on the way."""
+    """Above all to each turn's new track; less to its timing, and her path and speed in it."""
     offset = turns.offset(turns.change_rad)
     # A miss is reckoned against one that grows with the turn.
     weights = weights / (0.4 + 0.7 * np.abs(turns.change_rad))
@@ -157,6 +158,7 @@ def fit_to_turns(model: str, ship: Ship, rudder_rad: Floats, turns: Turns, weigh
             1.0 * (own.change_rad - turns.change_rad),
             0.3 * astray.real,
             0.3 * astray.imag,
+            1.0 * (own.counter_speed - turns.counter_speed),
             0.1 * (own.duration - turns.duration),
         )
         return np.ravel(np.array(parts) * weights)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.trials.log import TrialLog
 from scripts.benchmarks.model_ships import ModelShip
 
 HEADER = "t_s,x_north_m,y_east_m,heading_deg,rudder_deg,speed_ms"
@@ -143,6 +144,14 @@ def at_sea(
     logged[:, 3] += heading_deg
     logged[:, 1:] += gnss_m * normal(0.0, [1.0, 1.0, 0.1, 0.1, 0.025], (count, 5))
     return logged
+
+
+def as_log(rows: Floats, source: str = "trial") -> TrialLog:
+    heading_rad, rudder_rad = np.radians(rows[:, 3:5]).T
+    speed_ms = rows[:, 5] if rows.shape[1] > 5 else None
+    return TrialLog(
+        source, rows[:, 0], rows[:, 1] + 1j * rows[:, 2], heading_rad, rudder_rad, speed_ms
+    )
 
 
 def write_csv(path: Path, rows: Floats, without: tuple[str, ...] = ()) -> Path:
