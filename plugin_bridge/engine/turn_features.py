@@ -71,7 +71,9 @@ def _wheel_over(route: Route, turn: PlannedTurn, units: Units) -> Iterator[Featu
         "error_95_m": round(turn.error_95_m, 1),
         "description": f"{units.distance(turn.wheel_over_m)} before {route.label(turn.waypoint)}",
     }
-    yield Feature("wheel-over", turn.wheel_over, _WHEEL_OVER, helm_order(turn), properties)
+    # The live order may differ from this one, and stand beside it.
+    label = f"Plan: {helm_order(turn)}"
+    yield Feature("wheel-over", turn.wheel_over, _WHEEL_OVER, label, properties)
 
 
 def _band(track: Track, turn: PlannedTurn) -> Iterator[Feature]:

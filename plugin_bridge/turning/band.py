@@ -1,4 +1,4 @@
-"""The error of a turn: a band about its track that holds midships 95 % of the time.
+"""The error of a turn: a band about its track that holds midships through 95 % of turns.
 
 The helmsman is taken to hold the old track, put the rudder over at the wheel-over point, and meet
 her on the new course by the compass, with no other correction. Each cause moves her across the
@@ -13,6 +13,8 @@ planned curve by its own standard deviation; they are independent, and add as sq
 - Position: where she really is when the order is given.
 - Model: `Ship.model_error`, which is for 90° at her ordinary rudder. It grows with the angle
   turned, with the radius, and away from the rudder angles at which the model was measured.
+
+Wind, shallow water and banks are not in it.
 """
 
 import math
@@ -21,12 +23,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.geo.arrays import Floats
-from plugin_bridge.geo.covariance import SIGMAS_95
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.ship import LinearTurning, Ship
 from plugin_bridge.turning.crab import speed_made_good_ms
 from plugin_bridge.turning.manoeuvre import Manoeuvre, Path, solve_turn
 
+# 1.96 would hold her 95 % of the time at any one point, but through only 87 % of whole turns.
+BAND_SIGMAS = 2.3
 # Misses after 30°, 60° and 90° stand about as 0.4 : 0.7 : 1 on simulated and measured tankers.
 _GROWTH = 0.85
 # Enough for one term of an error.
@@ -54,7 +57,7 @@ class Band:
 
     @property
     def end_m(self) -> float:
-        """She ends within this of the new track 95 % of the time."""
+        """She ends within this of the new track in at least 95 % of turns."""
         return float(self.half_width_m[-1])
 
 
@@ -63,14 +66,15 @@ def model_error(ship: Ship) -> float:
     if ship.model_error is not None:
         return ship.model_error
     if ship.generic:
-        return 0.8
+        return 0.6
     if not isinstance(ship.turning, LinearTurning):
         return 0.25
-    return 0.4 if ship.turning.t1_s else 1.0
+    return 0.3 if ship.turning.t1_s else 1.0
 
 
 def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> Band:
-    """The turn's path, in steps of about 2°, and the band about it."""
+    """The turn's path, in steps of a few degrees, and the band about it. `by_rate`: the helmsman
+    holds a rate of turn, not a rudder angle."""
     steps = max(6, math.ceil(math.degrees(abs(turn.change_rad)) / 2.5))
     # Even steps of time, of which a sluggish ship spends most with little swing.
     steps_of = (steps, max(3, math.ceil(steps * turn.counter_rudder_s / (turn.duration_s or 1))))
@@ -86,7 +90,7 @@ def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> 
         "speed": sigma.speed_share * _speed_m(turn, path, starboard, swept, by_rate),
         "position": np.full_like(swept, sigma.position_m),
     }
-    spread_m = SIGMAS_95 * np.abs(list(causes.values()))
+    spread_m = BAND_SIGMAS * np.abs(list(causes.values()))
     at_end_m = dict(zip(causes, spread_m[:, -1].tolist(), strict=True))
     return Band(path, np.sqrt((spread_m**2).sum(axis=0)), at_end_m)
 

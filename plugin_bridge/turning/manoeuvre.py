@@ -1,8 +1,8 @@
 """One turn from a ground track on to another: rudder for Δt1, then counter-rudder for Δt2.
 
 Δt2 ends when the rate of turn is zero. Δt1 is found so that she then has the heading that holds
-the new track, at the speed that she has left. Her drift angle dies with her rate of turn, so the
-track on which she ends is the one on which she settles.
+the new track, at the speed that she has left. In these models her drift angle dies with her rate
+of turn, so the track on which she ends is the one on which she settles.
 
 Sliding the turn along the old track until its end lies on the new one puts its start
 advance − transfer / tan(change) before the waypoint. At 180° the tracks are parallel and there

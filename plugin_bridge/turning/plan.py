@@ -46,7 +46,7 @@ class PlannedTurn:
     new_heading_rad: float | None = None
     counter_rudder_heading_rad: float | None = None
     error_95_m: float | None = None
-    """She ends within this of the next leg 95 % of the time."""
+    """She ends within this of the next leg in at least 95 % of turns."""
     duration_s: float | None = None
     corner: Corner | None = field(default=None, repr=False)
     """None at a repeated waypoint."""

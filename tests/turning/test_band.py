@@ -5,12 +5,13 @@ from math import radians
 import numpy as np
 import pytest
 
-from plugin_bridge.geo.covariance import SIGMAS_95
 from plugin_bridge.model.current import Current
 from plugin_bridge.model.ship import Validity, generic_ship
-from plugin_bridge.turning.band import Uncertainty, model_error, turn_band
+from plugin_bridge.turning.band import BAND_SIGMAS, Uncertainty, model_error, turn_band
 from plugin_bridge.turning.dynamics import dynamics
 from plugin_bridge.turning.manoeuvre import solve_turn
+from scripts.benchmarks import model_ships
+from scripts.benchmarks.turn_band import fitted_ships, outcomes
 from tests.turning.cases import CIRCLING, COASTER, TANKER
 
 
@@ -43,18 +44,18 @@ def test_each_cause_is_what_disturbing_the_turn_gives(ship, change_deg):
     turn = solve_turn(dynamics(ship, ship.speed_ms), course, change, rudder, Current.of(*current))
     causes_m = turn_band(turn, sigma).causes_m
     for cause, size_m in expected_m.items():
-        assert causes_m[cause] / SIGMAS_95 == pytest.approx(abs(size_m), rel=0.2, abs=1.0), cause
+        assert causes_m[cause] / BAND_SIGMAS == pytest.approx(abs(size_m), rel=0.2, abs=1.0), cause
 
 
 def test_a_late_start_slides_the_end_along_the_old_track():
-    expected_m = SIGMAS_95 * 2.0 * COASTER.speed_ms * math.sin(radians(40))
+    expected_m = BAND_SIGMAS * 2.0 * COASTER.speed_ms * math.sin(radians(40))
     assert band_of(COASTER, 40).causes_m["start"] == pytest.approx(expected_m, rel=1e-3)
 
 
 def test_the_models_own_error_is_its_rms_miss_after_ninety_degrees():
     band = band_of(replace(TANKER, model_error=0.1))
-    assert band.causes_m["model"] == pytest.approx(SIGMAS_95 * 32, rel=1e-2)
-    assert band.half_width_m[0] == pytest.approx(SIGMAS_95 * 4)
+    assert band.causes_m["model"] == pytest.approx(BAND_SIGMAS * 32, rel=1e-2)
+    assert band.half_width_m[0] == pytest.approx(BAND_SIGMAS * 4)
     assert band.end_m == pytest.approx(math.hypot(*band.causes_m.values()))
 
 
@@ -70,3 +71,12 @@ def test_the_band_widens_away_from_the_rudder_that_was_measured():
     for rudder_deg in (6, 35):
         bands = [band_of(each, rudder_deg=rudder_deg) for each in (ship, measured)]
         assert bands[0].causes_m["model"] > 2 * bands[1].causes_m["model"]
+
+
+def test_in_closed_loop_on_other_ships_the_band_holds_about_95_in_100_turns():
+    held = []
+    for seed, truth in enumerate([model_ships.MARINER, model_ships.FERRY, model_ships.COASTER]):
+        ship = fitted_ships(truth, seed)["response, fitted"]
+        for by in ("rudder", "radius"):
+            held += [outcome.held for outcome in outcomes(truth, ship, by, seed, 50)]
+    assert 0.90 <= np.mean(held) <= 0.99

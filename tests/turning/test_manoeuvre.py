@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
+from plugin_bridge.turning.band import Uncertainty, turn_band
 from plugin_bridge.turning.dynamics import dynamics
 from plugin_bridge.turning.manoeuvre import solve_turn
 from tests.turning.cases import CIRCLING, COASTER, OBSERVED, SHIPS, TANKER, linear_ship
@@ -137,8 +138,6 @@ def test_a_rudder_that_barely_beats_her_bias_still_has_a_counter_rudder():
 
 
 def test_the_band_of_a_generic_ship_holds_the_simulated_tanker(data):
-    from plugin_bridge.turning.band import Uncertainty, turn_band
-
     ship = replace(TANKER, generic=True)
     with (data / "trials" / "index.csv").open() as stream:
         rows = [row for row in csv.DictReader(stream) if row["wheel_over_m"]]
