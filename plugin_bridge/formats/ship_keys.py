@@ -41,6 +41,7 @@ RESPONSE = (
     Key("speed_recovery", "speed_recovery", 0, 10),
     Key("speed_loss", "speed_loss", 0, 100),
     Key("sway", "sway", 0, 3),
+    Key("rudder_bite", "rudder_bite", 0, 10),
 )
 ANY_MODEL = (
     Key("rudder_rate_deg_s", "rudder_rate_rad_s", 0.1, 1000, _DEGREE),
@@ -67,7 +68,7 @@ MODEL_NEEDS = {
     "constant-rate": ("rate_deg_s",),
     "nomoto1": ("rate_deg_s", "t1_s"),
     "nomoto2": ("rate_deg_s", "t1_s", "t2_s"),
-    "response": tuple(key.name for key in RESPONSE if key.name != "neutral_rudder_deg"),
+    "response": ("rudder_gain", "damping", "cubic_damping", "speed_recovery", "speed_loss", "sway"),
 }
 
 

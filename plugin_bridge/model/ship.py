@@ -67,6 +67,8 @@ class ResponseTurning:
     speed_recovery: float = 0.25
     speed_loss: float = 0.9
     sway: float = 0.3
+    rudder_bite: float = 0.0
+    """How much more a large angle does: d = δ − neutral_rudder acts as d·(1 + rudder_bite·d²)."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,8 +26,8 @@ from plugin_bridge.trials.helm import gear_speed_rad_s, rudder_holds
 from plugin_bridge.trials.hull_fit import FittedRun, HullFit, fit_hull
 from plugin_bridge.trials.log import TrialLog, flow_ms
 from plugin_bridge.trials.manoeuvres import analyse_trial, check_rudder_sense, has_rudder
-from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, run_errors
 from plugin_bridge.trials.model_error import turn_errors
+from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, run_errors
 from plugin_bridge.trials.runs import Run, cut_runs
 
 _MOST_RUNS = 24
@@ -35,7 +35,7 @@ _ERROR_FLOOR = 0.05
 _WORST_ERROR = 0.6
 _WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
 # The ordinary turns: each rudder angle, with its weight, and counter-rudder at each heading.
-_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.6}
+_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.8}
 _COUNTER_DEG = (15.0, 42.0, 75.0)
 
 

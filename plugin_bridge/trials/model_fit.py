@@ -35,9 +35,9 @@ def _form(model: str, ship: Ship) -> _Form:
     if model == "response":
         return _Form(
             np.array(astuple(ResponseTurning())),
-            np.array([0.5, 0.3, 6.0, 0.02, 0.1, 0.3, 0.15]),
-            np.array([0.01, 0.0, 1e-3, -0.2, 0.01, 0.0, 0.0]),
-            np.array([50.0, 50.0, 500.0, 0.2, 5.0, 20.0, 2.0]),
+            np.array([0.5, 0.3, 6.0, 0.02, 0.1, 0.3, 0.15, 1.0]),
+            np.array([0.01, 0.0, 1e-3, -0.2, 0.01, 0.0, 0.0, 0.0]),
+            np.array([50.0, 50.0, 500.0, 0.2, 5.0, 20.0, 2.0, 5.0]),
             lambda x: replace(ship, turning=ResponseTurning(*map(float, x))),
         )
     length_s, count = ship.length_m / ship.speed_ms, 1 + _LAGS[model]
@@ -64,7 +64,7 @@ def _fit(form: _Form, misfits: Callable[[Ship], Floats], prior_weight: float) ->
 
     # The unknowns lie about 10, so that a relative step of the derivative is the same for all.
     least, most = (10 + (limit - form.typical) / form.spread for limit in (form.least, form.most))
-    start = np.full(len(least), 10.0)
+    start = np.maximum(10.0, least + 0.2)
     z = least_squares(
         weighted, start, bounds=(least, most), diff_step=1e-4, ftol=2e-3, max_nfev=30
     ).x

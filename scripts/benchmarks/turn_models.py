@@ -190,9 +190,7 @@ def main() -> None:
     builders |= {ship.name: partial(simulated, ship) for ship in fleet}
     wanted = [word.lower() for word in sys.argv[1:]] or [""]
     tried = {n: build() for n, build in builders.items() if any(w in n.lower() for w in wanted)}
-    print(
-        "Simulated ships: RMS miss in ship lengths after 30° / 60° / 90°, with 10° to 20° of rudder."
-    )
+    print("Simulated: RMS miss in ship lengths after 30° / 60° / 90°, with 10° to 20° of rudder.")
     print(
         f"Targets for response: {_cell(ONE_SIDE)} from one side, {_cell(BOTH_SIDES)} from both.\n"
     )

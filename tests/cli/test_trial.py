@@ -100,7 +100,7 @@ def test_from_logs_to_a_ship_file_a_report_and_a_turn(isolane, afternoon, tmp_pa
     turn = isolane("turn", "--by", 90, "--rudder", 15, "--ship", ship_file, "--format", "json").json
     assert turn["wheel_over_m"] == pytest.approx(wheel_over_m(SHIPS["mariner"], 90, 15), abs=25)
     slow = isolane("turn", "--by", 90, "--speed", 4, "--ship", ship_file)
-    assert "speed" in slow.err.lower()
+    assert "not for 4.0 kn" in slow.out + slow.err
     page = Page((tmp_path / "r.html").read_text())
     assert page.tags.count("svg") == 4 and "script" not in page.tags
     assert NAME in page.text and "wheelhouse poster" in page.text and "fail" in page.text

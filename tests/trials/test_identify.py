@@ -125,8 +125,9 @@ def test_a_ship_of_the_very_model_is_recovered(model, turning):
     assert fit.at_speed_ms == pytest.approx(6.0, rel=0.01)
     assert fit.rate_rad_s == pytest.approx(turning.rate_rad_s, rel=0.01)
     assert (fit.t1_s, fit.t2_s or 0) == pytest.approx((turning.t1_s, turning.t2_s or 0), abs=0.7)
-    default = bench.planner(fit_model(found, "response").ship, 6.0)
-    assert default(90, 15) == pytest.approx(bench.planner(ship, 6.0)(90, 15), abs=8.0)
+    default = fit_model(found, "response").ship
+    miss = abs(bench.planner(default, 6.0)(90, 15) - bench.planner(ship, 6.0)(90, 15)) / 160.0
+    assert miss < min(bench.BOTH_SIDES[2], 2 * default.model_error)
 
 
 def test_a_poor_model_says_so():
