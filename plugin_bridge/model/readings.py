@@ -95,6 +95,8 @@ class AisPosition:
     """Given instead of a rate by a ship with no rate-of-turn indicator."""
     accurate: bool = False
     """The report's position accuracy flag: better than 10 m."""
+    stamp_age_s: float | None = None
+    """Its age by a time stamp that was too old to be believed: it may be that much older."""
 
 
 @dataclass(frozen=True, slots=True)
