@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import chain, pairwise
 from pathlib import Path
@@ -16,6 +17,7 @@ from plugin_bridge.formats.nmea.framing import LONGEST_LINE
 MOST_EXPANSION = 200
 FREE_EXPANSION_BYTES = 16 << 20
 MOST_BYTES_WITHOUT_SENTENCE = 16 << 20
+MOST_LINES_WITHOUT_SENTENCE = 200_000
 _CHUNK = 1 << 16
 _GZIP = b"\x1f\x8b"
 _OTHER_ARCHIVES = {
@@ -39,6 +41,8 @@ def read_lines(
     """
     try:
         with Path(path).open("rb") as stream:
+            if stream.seekable():
+                _refuse_bomb(stream)
             chunks = _chunks(stream, progress)
             head = next(chunks, b"")
             _refuse_by_start(head)
@@ -59,6 +63,14 @@ def _chunks(stream: BinaryIO, progress: Callable[[float], None] | None) -> Itera
         done += len(chunk)
         if progress and size:
             progress(min(done / size, 1.0))
+
+
+def _refuse_bomb(stream: BinaryIO) -> None:
+    """Unpacking alone is a hundred times faster than decoding, so the refusal need not wait."""
+    head = stream.read(len(_GZIP))
+    if head == _GZIP:
+        deque(_unzipped(chain([head], _chunks(stream, None)), lambda _: None), maxlen=0)
+    stream.seek(0)
 
 
 def _refuse_by_start(head: bytes) -> None:
@@ -121,12 +133,21 @@ def _wide_encoding(head: bytes) -> str | None:
     return "utf-16-be" if _START.search(head[1::2]) else None
 
 
-def _lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    rest, barren = b"", 0
+def _while_fruitful(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    size = lines = 0
     for chunk in chunks:
-        barren = 0 if _START.search(chunk) else barren + len(chunk)
-        if barren > MOST_BYTES_WITHOUT_SENTENCE:
+        barren = not _START.search(chunk)
+        size, lines = (size + len(chunk), lines + chunk.count(b"\n")) if barren else (0, 0)
+        if size > MOST_BYTES_WITHOUT_SENTENCE:
             raise InputError(f"no NMEA sentence in {MOST_BYTES_WITHOUT_SENTENCE >> 20} MB of it")
+        if lines > MOST_LINES_WITHOUT_SENTENCE:
+            raise InputError(f"no NMEA sentence in {MOST_LINES_WITHOUT_SENTENCE:,} lines of it")
+        yield chunk
+
+
+def _lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    rest = b""
+    for chunk in _while_fruitful(chunks):
         *lines, rest = (rest + chunk).replace(b"\r", b"\n").split(b"\n")
         for line in filter(None, lines):
             yield from _pieces(line) if len(line) > LONGEST_LINE // 16 else (line,)

@@ -77,6 +77,7 @@ BOMBS = {
     "zeros": lambda: gzip.compress(bytes(1 << 20)) * 5000,
     "line ends": lambda: gzip.compress(b"\n" * (1 << 20)) * 5000,
     "one sentence": lambda: gzip.compress(b"$GPTXT," + b"A" * (1 << 20)) * 5000,
+    "short lines": lambda: b"x\n" * (4 << 20),
     "an endless line": lambda: b"$GPRMC," + b"9" * (40 << 20),
 }
 
@@ -94,6 +95,11 @@ def test_a_bomb_is_refused_early_in_little_memory(tmp_path, bomb):
         tracemalloc.stop()
     assert peak < 4 << 20
     assert parts[-1] < 0.5
+
+
+def test_a_bomb_of_good_sentences_is_refused_before_any_is_decoded(tmp_path):
+    with pytest.raises(InputError, match="unpacks to over 200 times"):
+        next(lines_of(tmp_path, gzip.compress(b"$HEHDT,1,T\n" * 100_000) * 200))
 
 
 def test_the_log_goes_on_after_a_line_that_is_too_long(tmp_path):

@@ -83,12 +83,14 @@ class Ais:
             raise Dropped("AIS position not available")
         speed, course = bits.unsigned(at, 10), bits.unsigned(at + 66, 12)
         heading, second = bits.unsigned(at + 78, 9), bits.unsigned(at + 87, 6)
-        mmsi, stamped = bits.unsigned(8, 30), False
+        mmsi, stamped, doubted_age_s = bits.unsigned(8, 30), False, None
         if second < 60 and self.utc_offset_s is not None:
             age_s = (time_s + self.utc_offset_s % 60 - second + _EARLY_S) % 60 - _EARLY_S
             proven = mmsi in self._positions and self._positions[mmsi][1].stamped
             if age_s <= (_OLDEST_S if proven else _LATE_S):
                 time_s, stamped = float(round(time_s - age_s)), True
+            else:
+                doubted_age_s = age_s
         return second, AisPosition(
             time_s,
             mmsi,
@@ -99,6 +101,7 @@ class Ais:
             math.radians(heading) if heading < 360 else None,
             *_turning(bits.signed(42, 8) if message <= 3 else -128),
             accurate=bool(bits.unsigned(at + 10, 1)),
+            stamp_age_s=doubted_age_s,
         )
 
     def _news(self, second: int, report: AisPosition) -> AisPosition:

@@ -10,7 +10,8 @@ clock's lone jump moves neither. Where the stamps to come can be seen, it is set
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable
-from itertools import islice
+from copy import copy
+from itertools import islice, tee
 
 from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
 from plugin_bridge.formats.nmea.timepiece import (
@@ -20,6 +21,7 @@ from plugin_bridge.formats.nmea.timepiece import (
     Timepiece,
     Verdict,
     whole_offset_s,
+    zone_s,
 )
 
 Foresight = Callable[[], Iterable[Stamp]]
@@ -30,6 +32,9 @@ _REACH_BLIND_S = 15.0
 _AGREES_WITHIN_S = 1.75
 _MOST_CLOCKS = 32
 _OPENING_STAMPS = 2000
+_SURE = 4
+# Looking ahead is paid for by the stamps gone by, so that a log of wild stamps takes linear time.
+_CREDIT_PER_STAMP = 4
 
 
 class Clock:
@@ -37,17 +42,19 @@ class Clock:
         self.now_s = 0.0
         self.utc_offset_s: int | None = None
         self.dated = False
-        self._receiver: Timepiece | None = None
         self._events = events
         self._pieces: dict[str, Timepiece] = {}
+        # UTC less steady time, the best rank that has told it, and whether it was seen to run.
         self._offset_s = 0
         self._rank: Rank | None = None
         self._confirmed = False
-        self._foreseen = False
+        self._stamps_foreseen = 0
+        # The clock kept to, the last to move time on, and the GNSS receiver's.
         self._master: Timepiece | None = None
         self._mover: Timepiece | None = None
+        self._receiver: Timepiece | None = None
         self._doubt: Doubt | None = None
-        self._credit = 0
+        self._credit = _OPENING_STAMPS
 
     @property
     def untimed_s(self) -> float:
@@ -70,33 +77,41 @@ class Clock:
             self._date(stamp, piece)
         if self._doubt and (verdict := self._doubt.hear(stamp)):
             self._settle(self._doubt, verdict)
-        self._credit += 4
+        self._credit += _CREDIT_PER_STAMP
         time_s = self._fit(stamp, piece, ahead, moves)
         receiver = self._receiver
         if stamp.rank is Rank.RECEIVER and (not receiver or receiver.is_silent(self.now_s)):
             self._receiver = piece
-        if not self._foreseen or self._settled:
-            self.utc_offset_s, self._foreseen = self._offset_s, False
+        if self._stamps_foreseen:
+            self._stamps_foreseen -= 1
+        else:
+            self.utc_offset_s = self._offset_s
         return min(time_s, self.now_s + 1.0 if stamp.rank is Rank.RADAR else self.now_s)
 
-    @property
-    def _settled(self) -> bool:
-        return self.dated and self._confirmed and self._rank in (Rank.LOGGER, Rank.RECEIVER)
+    def _sureness(self) -> int:
+        """Of UTC, from 0 to `_SURE`."""
+        trusted = self._rank in (Rank.LOGGER, Rank.RECEIVER)
+        return self._confirmed * (1 + trusted + self.dated + (self._receiver is not None))
 
     def _open(self, stamp: Stamp, ahead: Foresight | None) -> None:
         self._rank, self.dated = stamp.rank, stamp.day is not None
         utc_s = stamp.near(stamp.of_day_s)
         self._offset_s = math.floor(utc_s - self.now_s)
         self.now_s = utc_s - self._offset_s
-        if ahead is None:
-            return
-        # The first seconds get the date, and the better clock, that only come later.
-        scout = Clock(Counter())
-        for later in (stamp, *islice(ahead(), _OPENING_STAMPS)):
-            scout.place(later)
-            if scout._confirmed and (scout._settled or not self._foreseen):
-                self.utc_offset_s, self._foreseen = scout._offset_s, True
-            if scout._settled:
+        if ahead is not None:
+            self._scout(stamp, ahead)
+
+    def _scout(self, first: Stamp, ahead: Foresight) -> None:
+        """Gives the first seconds the date, and the better clock, that only come later."""
+        scout, surest = Clock(Counter()), 0
+        scout.place(first)
+        (to_come,) = tee(ahead(), 1)
+        for count, later in enumerate(islice(to_come, _OPENING_STAMPS), 2):
+            scout.place(later, lambda: copy(to_come))
+            if scout._sureness() > surest:
+                surest = scout._sureness()
+                self.utc_offset_s, self._stamps_foreseen = scout._offset_s, count
+            if surest == _SURE:
                 break
 
     def _meet(self, stamp: Stamp) -> Timepiece:
@@ -109,14 +124,18 @@ class Clock:
         apart_s = piece.reading_s(stamp, self.now_s, piece.offset_s) - self.now_s
         if not -LATE_S < apart_s <= _AGREES_WITHIN_S:
             piece.offset_s += whole_offset_s(apart_s)
+        # A logger may keep ship's time.
+        if (stamp.rank, self._rank, self._receiver) == (Rank.RECEIVER, Rank.LOGGER, None):
+            self._offset_s += zone_s(piece.offset_s - self._offset_s, within_s=60.0)
         self._pieces[stamp.source] = piece
         return piece
 
     def _date(self, stamp: Stamp, piece: Timepiece) -> None:
+        """A clock that told only the time of day gets its date."""
+
         def days_s(offset_s: int) -> int:
-            return (
-                round((piece.reading_s(stamp, self.now_s, offset_s) - self.now_s) / DAY_S) * DAY_S
-            )
+            apart_s = piece.reading_s(stamp, self.now_s, offset_s) - self.now_s
+            return round(apart_s / DAY_S) * DAY_S
 
         if not piece.dated:
             piece.shift(days_s(piece.offset_s))
@@ -131,6 +150,7 @@ class Clock:
             # A clock that has stopped says nothing of the time.
             return time_s if now_s - piece.changed_s <= LATE_S else self.untimed_s
         if piece.offset_s != self._offset_s:
+            # It has been put right, or has followed the others' jump.
             agreed_s = piece.reading_s(stamp, now_s, self._offset_s)
             if abs(agreed_s - now_s) <= 0.5 or (
                 abs(time_s - now_s) > LATE_S and abs(agreed_s - now_s) <= _AGREES_WITHIN_S
@@ -140,7 +160,7 @@ class Clock:
             spare_s = piece.spare_reading_s(stamp, now_s, _REACH_FORESEEN_S)
             if spare_s is None:
                 return self._question(stamp, piece, time_s, ahead)
-            if moves:
+            if moves and (piece is self._master or stamp.rank is not Rank.RADAR):
                 self._move(spare_s, piece)
             return spare_s
         offset_s = piece.offset_s
@@ -186,25 +206,30 @@ class Clock:
         self, stamp: Stamp, piece: Timepiece, time_s: float, ahead: Foresight | None
     ) -> float:
         doubt = Doubt(stamp, time_s, self.now_s, self._pieces)
-        present_s = self.untimed_s
-        # The credit keeps the work in step with the log's length, were every stamp wild.
-        if ahead is not None and self._credit > -_OPENING_STAMPS and not self._doubt:
-            verdict = next(filter(None, map(doubt.hear, ahead())), None) or doubt.default()
-            self._credit -= doubt.witnesses
-            if verdict == "real":
-                present_s += min(piece.step_s, _REACH_BLIND_S)
-            elif doubt.resumed_s is not None:
-                present_s = max(present_s, doubt.resumed_s - max(piece.step_s, 1.0))
-            doubt.jump_s = whole_offset_s(doubt.time_s - present_s)
-            time_s = self._settle(doubt, verdict)
-            if verdict != "wild":
-                self._follow(stamp, piece, time_s, moves=True)
-            self._move(time_s, piece)
-            return time_s
-        doubt.jump_s = whole_offset_s(time_s - present_s)
+        if ahead is not None and self._credit > 0 and not self._doubt:
+            return self._foresee(stamp, piece, doubt, ahead)
+        doubt.jump_s = whole_offset_s(time_s - self.untimed_s)
         piece.add_spare(piece.offset_s + doubt.jump_s, self.now_s)
         self._doubt = self._doubt or doubt
-        return present_s
+        return self.untimed_s
+
+    def _foresee(self, stamp: Stamp, piece: Timepiece, doubt: Doubt, ahead: Foresight) -> float:
+        verdict = next(filter(None, map(doubt.hear, ahead())), None) or doubt.default()
+        self._credit -= doubt.witnesses
+        # A false stamp stands for one step after the last good one, or one before the next.
+        present_s = self.now_s
+        step_s = min(piece.step_s, _REACH_BLIND_S if piece is self._master else 1.0)
+        if verdict == "real":
+            present_s += step_s
+        elif doubt.resumed_s is not None and doubt.resumed_s - present_s <= step_s + LATE_S:
+            present_s = max(present_s, doubt.resumed_s - max(step_s, 1.0))
+        doubt.jump_s = whole_offset_s(doubt.time_s - present_s)
+        time_s = self._settle(doubt, verdict)
+        if verdict != "wild":
+            self._follow(stamp, piece, time_s, moves=False)
+        if verdict == "real" or stamp.rank is not Rank.RADAR or piece is self._master:
+            self._move(time_s, piece)
+        return time_s
 
     def _settle(self, doubt: Doubt, verdict: Verdict) -> float:
         """Acts on the verdict, and gives the doubted stamp's steady time."""
@@ -231,4 +256,4 @@ class Clock:
         """Time went by, as against a clock being put right."""
         first_fix = self._rank is not None and doubt.rank <= Rank.RECEIVER < self._rank
         unproven = (first_fix or not self._confirmed) and doubt.jump_s > 30 * DAY_S
-        return doubt.jump_s > 0 and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S
+        return doubt.forward and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from plugin_bridge.formats.nmea.ais import Ais
 from plugin_bridge.formats.nmea.alerts import read_acn
@@ -108,7 +109,7 @@ class Decoder:
     def _decode(self, sentence: Sentence, ahead: Foresight | None) -> list[Reading]:
         clock = self._clock
         if sentence.logged:
-            clock.place(sentence.logged, ahead)
+            clock.place(sentence.logged, _beginning_with(sentence.stamp, ahead))
         if sentence.stamp:
             time_s = clock.place(sentence.stamp, ahead, moves=not sentence.logged)
         else:
@@ -124,3 +125,7 @@ class Decoder:
     def _read_ais(self, sentence: Sentence, time_s: float, now_s: float) -> list[Reading]:
         self._ais.utc_offset_s = self._clock.satellite_offset_s
         return self._ais.read(sentence, time_s, now_s)
+
+
+def _beginning_with(stamp: Stamp | None, ahead: Foresight | None) -> Foresight | None:
+    return ahead if stamp is None or ahead is None else lambda: chain([stamp], ahead())

@@ -32,7 +32,7 @@ class Radar:
     def read(self, sentence: Sentence, time_s: float, now_s: float) -> list[Reading]:
         echoes: list[Echo] = []
         if sentence.kind == "TTM":
-            echoes = self._ttm(sentence, time_s)
+            echoes = self._ttm(sentence, time_s, now_s)
         elif sentence.kind == "TTD":
             echoes = self._ttd(sentence, time_s)
         else:
@@ -40,7 +40,7 @@ class Radar:
         lost, self._tracks.lost = self._tracks.lost, []
         return [*(EchoLost(now_s, track) for track in lost), *echoes]
 
-    def _ttm(self, sentence: Sentence, time_s: float) -> list[Echo]:
+    def _ttm(self, sentence: Sentence, time_s: float, now_s: float) -> list[Echo]:
         fields = sentence.fields
         number = _number(fields[1])
         if fields[15] == "R":
@@ -56,6 +56,9 @@ class Radar:
         report = (fields[14], fields[2], fields[3])
         if fields[14] and report == target.last_ttm and time_s == target.last_ttm_s:
             raise Dropped("repeat")
+        if report[:1] == target.last_ttm[:1] and fields[14]:
+            # The time of its acquisition, then, and not of this report.
+            time_s = now_s
         target.last_ttm, target.last_ttm_s = report, time_s
         bearing_rad = read.direction_rad(fields[3])
         if bearing_rad is not None and fields[4] == "R":

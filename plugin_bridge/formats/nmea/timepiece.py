@@ -19,6 +19,8 @@ _MOST_SPARES = 3
 _CONFIRMED_AFTER_S = 2.0
 _SILENT_AFTER_S = 5.0
 _NEAR_S = 60.0
+# What a long step forward counts for a clock, and a step back against it.
+_LEAP_S = 0.5
 _MOST_WITNESSES = 1000
 
 Verdict = Literal["real", "wild", "alone"]
@@ -27,9 +29,13 @@ Verdict = Literal["real", "wild", "alone"]
 
 def whole_offset_s(apart_s: float) -> int:
     """The offset that brings a stamp to the present, or just after it."""
-    # A clock kept on ship's time is out by whole quarters of an hour.
-    zone_s = round(apart_s / 900) * 900
-    return zone_s if zone_s and abs(apart_s - zone_s) <= 1.0 else math.floor(apart_s + 0.25)
+    return zone_s(apart_s, within_s=1.0) or math.floor(apart_s + 0.25)
+
+
+def zone_s(apart_s: float, within_s: float) -> int:
+    """The quarters of an hour by which a clock kept on ship's time is out, or else 0."""
+    quarters_s = round(apart_s / 900) * 900
+    return quarters_s if abs(apart_s - quarters_s) <= within_s and abs(apart_s) < DAY_S else 0
 
 
 @dataclass(slots=True)
@@ -91,6 +97,7 @@ class Doubt:
         self._now_s = now_s
         self._dated = stamp.day is not None
         self._seconded = False
+        self._run_s = self._reached_s = 0.0
         self._pieces = pieces
         # A clock that is seldom heard, such as a satellite feed's, may be minutes late.
         self._others = {
@@ -98,6 +105,10 @@ class Doubt:
             for source, piece in pieces.items()
             if source != stamp.source and not piece.is_silent(now_s)
         }
+
+    @property
+    def forward(self) -> bool:
+        return self.time_s > self._now_s
 
     def hear(self, stamp: Stamp) -> Verdict | None:
         self.witnesses += 1
@@ -111,7 +122,8 @@ class Doubt:
         if self.resumed_s is not None:
             return "alone"
         usual_s = max(_NEAR_S, 2 * self._pieces[self.source].step_s)
-        return "real" if self._seconded or 0 < self.time_s - self._now_s <= usual_s else "wild"
+        likely = self._seconded or self._run_s > 0 or 0 < self.time_s - self._now_s <= usual_s
+        return "real" if likely else "wild"
 
     def _weigh(self, stamp: Stamp, piece: Timepiece) -> Verdict | None:
         own = stamp.source == self.source
@@ -128,9 +140,24 @@ class Doubt:
         if abs(since_s) <= LATE_S:
             self._seconded = True
             self._others.discard(stamp.source)
+        return self._run_on(since_s) if own else None
+
+    def _run_on(self, since_s: float) -> Verdict | None:
+        """A clock that has really moved runs on from there. One that is broken leaps about."""
+        step_s = since_s - self._reached_s
+        if step_s < -LATE_S:
+            self._run_s -= _LEAP_S
+        elif 0 < step_s <= LATE_S:
+            self._run_s += step_s
+        elif step_s > 0 and not self._others:
+            self._run_s += _CONFIRMED_AFTER_S if step_s <= _NEAR_S else _LEAP_S
+        self._reached_s = max(since_s, self._reached_s)
+        if self._run_s <= -LATE_S and not self._seconded:
+            return "wild"
         # Other clocks get the time of two turns of a scanner to speak against it.
-        waited = since_s >= (2 * LATE_S if self._others else _CONFIRMED_AFTER_S)
-        return "real" if own and waited else None
+        return (
+            "real" if self._run_s >= (2 * LATE_S if self._others else _CONFIRMED_AFTER_S) else None
+        )
 
     def _goes_on(self, piece: Timepiece, as_before_s: float, since_s: float, own: bool) -> bool:
         """The stamp follows on from its clock's last, and not from the doubted one."""
@@ -139,10 +166,10 @@ class Doubt:
             return False
         if passed_s > _NEAR_S and self._seconded:
             return False
-        if self.time_s < self._now_s:
+        if not self.forward:
             return passed_s < abs(since_s)
-        # After a short gap, a late repeater must not pass for a clock that went on.
-        return since_s < -(1.0 if own else LATE_S)
+        # After a gap, a stamp that is merely late must not pass for a clock that went on.
+        return since_s < -LATE_S or (own and since_s < -1.0 and passed_s <= LATE_S)
 
     def _take_date(self, since_s: float) -> None:
         """A time of day leaves open how many days went by; the next dated stamp tells."""

@@ -70,6 +70,13 @@ def test_a_report_is_of_its_own_second_if_that_can_be(second, age_s):
     assert (-report.time_s, report.stamped) == (age_s or 0, age_s is not None)
 
 
+def test_a_late_report_is_believed_only_of_a_ship_whose_clock_has_been_right():
+    late = zda(NOON + 15), zda(NOON + 25), *message(second=5, lon=6)
+    assert one(AisPosition, zda(NOON), *late).stamp_age_s == 20
+    proven = feed(zda(NOON), *message(), *late)[-1]
+    assert (proven.time_s, proven.stamp_age_s) == (5, None)
+
+
 def test_the_second_is_of_gnss_time_not_of_a_loggers_or_a_radars():
     lines = [f"{NOON + 20} {line}" for line in (rmc(NOON + 3), *message(second=1))]
     assert one(AisPosition, *lines).time_s == -2

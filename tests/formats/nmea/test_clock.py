@@ -1,6 +1,8 @@
 """Time in logs. Each second's fix and heading carry its number, so any slip shows."""
 
+import random
 from datetime import UTC, datetime
+from itertools import accumulate
 
 import pytest
 from hypothesis import given
@@ -195,6 +197,27 @@ def test_a_radar_whose_clock_has_stopped_is_timed_by_arrival():
     assert column(seconds(lines), "echo")[5:] == [0.0] * 35
 
 
+@both_ways
+def test_a_radar_that_gives_each_target_its_own_fixed_time_moves_no_clock(ahead):
+    acquired = random.Random(1).sample(range(DAY), 30)
+
+    def bridge(utc, step):
+        targets = (ttm(time, number, 1 + step / 1000) for number, time in enumerate(acquired))
+        return [rmc(utc, step), *targets, hdt(step)]
+
+    rows = seconds(log(bridge, range(NOON, NOON + 40)), ahead)
+    assert_in_step(rows, range(NOON, NOON + 40))
+    assert column(rows, "echo")[1:] == [0.0] * 39
+
+
+def test_stamps_at_random_are_seldom_taken_for_gaps():
+    decoder, times = Decoder(), random.Random(1).sample(range(NOON, NOON + 100 * DAY), 2000)
+    assert (
+        sum(map(len, decoder.read(rmc(utc, step).encode() for step, utc in enumerate(times)))) > 0
+    )
+    assert decoder.tally.clock["gap"] < 40
+
+
 def test_a_log_that_opens_with_the_radars_wrong_clock_is_labelled_by_gnss():
     def bridge(utc, step):
         return [radar(utc - 7200, step), *([rmc(utc, step)] if step >= 5 else [])]
@@ -262,7 +285,19 @@ def test_a_loggers_time_is_used(ahead, dress):
     assert column(rows, "heading") == STEPS
 
 
-@pytest.mark.parametrize("apart", [0, 1, -1, 4, 7200, -7200])
+@pytest.mark.parametrize("zone", [7200, -12_600, 13 * 3600])
+@pytest.mark.parametrize("form", ["%F %T", "%T"])
+def test_a_logger_on_ships_time_is_brought_to_utc_by_gnss(zone, form):
+    def bridge(utc, step):
+        lines = [rmc(utc, step)] * (step >= 5) + [hdt(step)]
+        return [f"{moment(utc + zone):{form}} {line}" for line in lines]
+
+    rows = seconds(log(bridge, range(NOON, NOON + 40)))
+    assert column(rows, "utc") == list(range(NOON, NOON + 40))
+    assert column(rows, "heading") == STEPS
+
+
+@pytest.mark.parametrize("apart", [0, 1, -1, 4, 400, -7000])
 def test_a_logger_that_disagrees_with_gnss_keeps_the_time(apart):
     def bridge(utc, step):
         return [f"{utc}.3 {rmc(utc + apart, step)}", f"{utc}.6 {hdt(step)}"]
@@ -280,6 +315,12 @@ def test_a_log_timed_only_by_its_targets():
 def test_a_sparse_log(every):
     times = range(NOON, NOON + 40 * every, every)
     assert_in_step(seconds(log(BRIDGES["GGA, RMC"], times)), times, range(0, 40 * every, every))
+
+
+def test_a_sparse_log_with_uneven_steps():
+    steady = list(accumulate([10, 3, 11, 4, 60, 5, 1, 14] * 5, initial=0))
+    times = [NOON + time for time in steady]
+    assert_in_step(seconds(log(BRIDGES["RMC"], times)), times, steady)
 
 
 def test_what_befell_the_clock_is_counted():

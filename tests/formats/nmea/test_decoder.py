@@ -158,5 +158,5 @@ def test_the_manual_lists_what_the_code_does():
     page = (Path(__file__).parents[3] / "docs" / "sentences.md").read_text()
     rows = set(re.findall(r"^\| `([A-Z ]+)` \| (.+) \|$", page, re.MULTILINE))
     assert rows == {(kind, use.gives) for kind, use in USED.items()} | set(IGNORED.items())
-    assert set(map(int, re.findall(r"\b12\d{4}\b", page))) == n2k.PGNS.keys()
+    assert set(map(int, re.findall(r"\b12[5-9]\d{3}\b", page))) == n2k.PGNS.keys()
     assert all(f"`{path}`" in page for path in signalk.PATHS)

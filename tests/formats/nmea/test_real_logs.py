@@ -46,6 +46,10 @@ def test_a_log_is_as_long_as_its_stamps_say(data, name):
     assert (decoder.utc_s(0), math.floor(decoder.time_s)) == SPANS[name]
 
 
+def test_a_gap_is_a_gap_though_the_stamps_after_it_are_out_of_order(data):
+    assert decoded(data / "ais/denmark_5min_1200_ships_2013.nmea")[0].tally.clock == {"gap": 1}
+
+
 @pytest.mark.parametrize("name", FROM_SHIPS)
 def test_positions_and_their_times_agree_with_pynmea2(data, name):
     path, theirs = data / f"{name}.nmea", set()
