@@ -1,6 +1,7 @@
 """One cell of a table as the value that its column calls for."""
 
 import re
+from functools import lru_cache
 
 from plugin_bridge.formats.columns import Found, key
 from plugin_bridge.formats.coordinates import Axis, parse_coordinate, split_position
@@ -10,6 +11,7 @@ from plugin_bridge.formats.text import clean_name, quoted
 _BLANK = frozenset(
     ("", "-", "--", "---", "–", "—", "***", "?", "n/a", "na", "#n/a", "nan", "null", "none")
 )
+_BARE = re.compile(r"([+-]?)(\d+)[.,]\d+")
 _WITH_UNIT = re.compile(r"(.*[\d.,])\s*([^\d.,]+)")
 # What a spreadsheet takes for a formula, after any apostrophes that guard it.
 FORMULA = re.compile(r"'*[=+\-@]")
@@ -54,9 +56,21 @@ def _number(text: str, found: Found, mark: DecimalMark | None) -> float:
     return parse_number(text, mark) * factor
 
 
+@lru_cache(maxsize=16)
+def _says_minutes(heading: str) -> bool:
+    return re.search("ddm|dmm|dms", key(heading)) is not None
+
+
 def _coordinate(text: str, found: Found, axis: Axis) -> float:
     if found.paired:
         text = split_position(text)[axis == "longitude"]
+    if (bare := _BARE.fullmatch(text)) and _says_minutes(found.heading) and not found.cells[1:]:
+        if len(bare[2]) < 4:
+            raise ValueError(
+                f"{quoted(text)} under {quoted(found.heading)} could be degrees, or degrees and "
+                "minutes: put a space before the minutes, or change the heading"
+            )
+        text = text.lstrip("+-") + ("NS" if axis == "latitude" else "EW")[bare[1] == "-"]
     angle_deg = parse_coordinate(text, axis)
     # A heading such as `Longitude W` gives the side of the numbers that have none of their own.
     has_side = angle_deg < 0 or re.search("[NSEW]", text.upper())

@@ -21,6 +21,8 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("′’‘´`ʹʼ", "'")
     | dict.fromkeys("″”“ʺ", '"')
     | dict.fromkeys("\xa0\u202f\u2009\t", " ")
+    | dict.fromkeys("ØøÖö", "E")  # Scandinavia's east and west
+    | dict.fromkeys("Vv", "W")
     | {",": ".", "Â": None}
 )
 _WORDS = (

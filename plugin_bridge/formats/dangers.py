@@ -52,7 +52,7 @@ def read_dangers(path: Path) -> Hazards:
             covered += parts
             continue
         said = (*map(shape.text, _KIND_KEYS), shape.name)
-        kind = next(filter(None, map(_kind_named, said)), file_kind)
+        kind = next(filter(None, map(_kind_named, filter(None, said))), file_kind)
         name = shape.name or (kind if kind == "land" else f"{kind} {shape.feature}")
         dangers += [Danger(name, kind, part) for part in parts]
     if not dangers:
@@ -74,7 +74,7 @@ def _shapes(path: Path) -> list[Shape]:
 
 def _kind_named(words: str) -> str | None:
     words = words.lower()
-    return next((kind for kind, name in _PATTERNS.items() if words and name.search(words)), None)
+    return next((kind for kind, name in _PATTERNS.items() if name.search(words)), None)
 
 
 def _geometry(shape: Shape) -> BaseGeometry:

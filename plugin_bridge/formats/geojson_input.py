@@ -42,7 +42,7 @@ class Shape:
 
     def text(self, name: str) -> str:
         value = self.properties.get(name)
-        return clean_name(str(value)) if isinstance(value, str | int | float) else ""
+        return clean_name(str(value)) if isinstance(value, (str, int, float)) else ""
 
 
 def is_json(text: str) -> bool:

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.geo.arrays import Floats
 
+_SIMPLE = (shapely.Polygon, shapely.LineString, shapely.Point)
 _WORLD = shapely.box(-180, -90, 180, 90)
 # An outline n times as long as it is wide may cross itself n² times. A fjord coast has n near 30.
 _MOST_WINDING = 150
@@ -16,6 +17,8 @@ _MOST_WINDING = 150
 
 def continuous(points: Floats, near_deg: float | None = None) -> Floats:
     """Points whose longitude runs on past 180°, where an edge takes the short way across it."""
+    if near_deg is None and points[:, 0].max() - points[:, 0].min() < 180.0:
+        return points
     steps = np.diff(points[:, 0], prepend=points[0, 0])
     turns = np.round(steps / 360.0)
     # Edges from −180 to 180, and no others so long, are the rim of a map of the world.
@@ -33,9 +36,11 @@ def simple_parts(shape: BaseGeometry) -> list[BaseGeometry]:
         return []
     west, south, east, north = shape.bounds
     beyond = west < -180.0 or east > 180.0
-    if (not (valid := shape.is_valid) or beyond) and shape.length > _MOST_WINDING * math.hypot(
-        east - west, north - south
-    ):
+    valid = shape.is_valid
+    if valid and not beyond and isinstance(shape, _SIMPLE):
+        return [shape]
+    size_deg = math.hypot(east - west, north - south)
+    if (beyond or not valid) and shape.length > _MOST_WINDING * size_deg:
         raise ValueError("its outline is a tangle that crosses itself too often to mend")
     if not valid:
         # By structure: a ring that laps itself still covers what it encloses twice.

@@ -86,6 +86,7 @@ def parse_table(
     lines = _data_lines(text, layout, source, most_rows)
     found = with_parts(layout, lines)
     _warn_of_unread(layout.header, columns, found, source)
+    _warn_of_order(lines[0][1], found, source)
     numeric = [item.cells[0] for item in found.values() if item.column.kind != "text"]
     mark = decimal_mark(cells[at] for _, cells in lines for at in numeric if at < len(cells))
     # Spreadsheets put semicolons between cells where the comma is the decimal mark.
@@ -142,9 +143,9 @@ def _data_lines(text: str, layout: Layout, source: object, most_rows: int) -> li
     notes: list[Line] = []
     for number, cells in split_lines(text, layout.separator, source):
         filled = [cell for cell in cells if cell]
-        if _RULE.fullmatch("".join(filled)) or COMMENT.match(cells[0]):
+        if _RULE.fullmatch("".join(filled)):
             continue
-        if number <= layout.header_line:
+        if number <= layout.header_line or COMMENT.match(cells[0]):
             if sum(bool(DECIMAL.search(cell)) for cell in filled) > 1:
                 notes.append((number, cells))
         elif len(filled) == len(keys) and all(map(str.__eq__, map(key, filled), keys)):
@@ -199,6 +200,15 @@ def _warn_of_unread(
         for column in unfound:
             if index not in taken and stem in column.headings:
                 warn(f"column {quoted(heading)} was not read: its unit is not known", source)
+
+
+def _warn_of_order(cells: list[str], found: dict[str, Found], source: object) -> None:
+    """Of two bare numbers in one cell: maps put longitude first as often as not."""
+    pair = next((item for item in found.values() if item.paired), None)
+    if pair and "lat" not in key(pair.heading):
+        text = "".join(cells[pair.cells[0] :][:1])
+        if not re.search("[NS]", text.upper()):
+            warn(f"{quoted(text)} and its like were read as latitude, then longitude", source)
 
 
 def _check_width(cells: list[str], width: int, numeric: list[int], separator: str) -> None:

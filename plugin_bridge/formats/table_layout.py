@@ -9,7 +9,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, zip_longest
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats import limits
@@ -25,7 +25,10 @@ DECIMAL = re.compile(r"\d[.,]\d")
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
 _HEADER_WITHIN_ROWS, _HEADER_WITHIN_CHARACTERS = 100, 200_000
 _WHOLE = re.compile(r"([NSEW+-]? ?\d+[°']?)?")
-_PART = re.compile(r"(lat|latitude|lon|long|longitude)?(min|mins|minutes|m|sec|secs|seconds|s)?")
+_PART = re.compile(
+    r"(lat|lon|lng).*(min|sec).*|(lat|lon|long)?(dec|decimal)?(min|sec)(s|utes?|onds?)?(dec)?"
+    r"|(lat|latitude|lon|long|longitude)?(m+|s+)?"
+)
 _SIDES = {"latitude": {"N", "S", "NORTH", "SOUTH"}, "longitude": {"E", "W", "EAST", "WEST"}}
 
 Line = tuple[int, list[str]]
@@ -82,7 +85,7 @@ def find_layout(
         if found and score > best_score:
             best, best_score = Layout(separator, number, cells, found), score
     if best_score[0]:
-        return best
+        return _with_second_row(best, early, columns)
     for order in bare:
         if layout := _headless(early, columns, order):
             warn(f"has no header: its columns were taken to be {', '.join(order)}", source)
@@ -93,6 +96,25 @@ def find_layout(
     missing = " or ".join(name for name in required if name not in best.found)
     seen = listed([quoted(cell) for cell in best.header if cell], 10)
     raise InputError(f"no column for {missing} among {seen}", source, f"line {best.header_line}")
+
+
+def _with_second_row(
+    layout: Layout, early: list[tuple[str, Line]], columns: Sequence[Column]
+) -> Layout:
+    """A header may take two rows: `Name,Position,` over `,Lat,Long`."""
+
+    def worth(found: dict[str, Found]) -> int:
+        return sum(not item.paired for item in found.values())
+
+    for separator, line in early:
+        beside = separator == layout.separator and abs(line[0] - layout.header_line) == 1
+        if beside and not re.search(r"\d", "".join(line[1])):
+            (_, upper), (number, lower) = sorted([line, (layout.header_line, layout.header)])
+            header = [low or up for up, low in zip_longest(upper, lower, fillvalue="")]
+            found = find_columns(header, columns)
+            if found.keys() >= layout.found.keys() and worth(found) > worth(layout.found):
+                return Layout(separator, number, header, found)
+    return layout
 
 
 def _early(text: str, separator: str) -> Iterator[Line]:

@@ -37,7 +37,7 @@ def export(passage: Passage, format: str) -> str:
         "and hold only for that ship at the planned speed and current.",
         turns={turn.waypoint: _turn(passage, turn) for turn in passage.turns.turns},
         lines=tuple(_lines(passage)),
-        marks=tuple(mark for mark in passage.marks if mark.name in in_use),
+        marks={in_use[mark.name]: mark for mark in passage.marks if mark.name in in_use},
         findings=passage.findings,
     )
     return _WRITERS[format](content)

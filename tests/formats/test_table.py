@@ -24,7 +24,7 @@ def rows(text, columns=PLACES):
         "NAME;Latitude;Longitude\nA b;60,5;-5,25\n;;\n#3;-1,5;100,75\n",
         'sep=,\n"name","lat","lon"\n"A b","60,5","-5,25"\n"#3","-1,5","100,75"\n',
         "Lights (lat, lon)\n\nlon\tlat\tname\n-5.25\t60.5\tA b\n100.75\t-1.5\t#3\n",
-        ",,,\n,name,lat,lon,\n, A b , 60.5 , -5.25 ,\n# old,1.5,2.5\n,#3,-1.5,100.75,\n",
+        ",,,\n,name,lat,lon,\n, A b , 60.5 , -5.25 ,\n# checked, by day\n,#3,-1.5,100.75,\n",
         "| name | lat | lon |\n|---|---|---|\n| A b | 60.5 | -5.25 |\n| #3 | -1.5 | 100.75 |\n",
         "name  lat        lon\nA b   60 30.0 N  005 15.0 W\n#3    01 30.0 S  100 45.0 E\n",
         'name lat lon\n"A b" 60.5 -5.25\n#3 -1.5 100.75\n',
@@ -37,6 +37,9 @@ def rows(text, columns=PLACES):
         'name,position\nA b,"60°30\'N\n5°15\'W"\n#3,"-1.5, 100.75"\n',
         "name,Latitude (°N),Longitude (°W)\nA b,60.5,5.25\n#3,1.5S,100.75E\n",
         "name,decimalLatitude,GPS Longitude (WGS 84)\nA b,60.5,-5.25\n#3,-1.5,100.75\n",
+        "name,Position,\n,Lat,Long\nA b,60.5,5.25 V\n#3,-1.5,100.75 Ø\n",
+        "name,Lat (ddmm.mm),Lon (dddmm.mm)\nA b,6030.00,-00515.0\n#3,-0130.0,10045.00\n",
+        "name,lat,Lat (decimal min),lon,Lon (decimal min)\nA b,60,30,-5,15\n#3,-1,30,100,45\n",
         "name,lat,lon,ref\nA b,60.5,-5.25,12\n#3,-1.5,100.75,red, flashing\n",
         "name,lat,lon\nA b,'60.5,'-5.25\n#3,'-1.5,'100.75\n",
     ],
@@ -47,11 +50,17 @@ def test_every_way_of_saving_gives_the_clean_result(text):
     assert not said
 
 
-@pytest.mark.parametrize("footer", ["Printed 21.12.2026", "Total,21.0,11.0"])
+@pytest.mark.parametrize("footer", ["Printed 21.12.2026", "Total,21.0,11.0", "# 3,10.5,5.5"])
 def test_a_footer_is_passed_over_aloud(footer):
     with noting() as said:
         assert len(rows(f"name,lat,lon\nA,10.5,5.5\nB,10.5,5.5\n{footer}\n")) == 2
     assert "line 4" in said[0]
+
+
+def test_two_bare_numbers_in_one_cell_are_read_aloud():
+    with noting() as said:
+        assert rows('name,coordinates\nA,"5.5,60.5"') == [("A", 5.5, 60.5)]
+    assert "latitude, then longitude" in said[0]
 
 
 def test_rows_above_the_header_are_not_lost_in_silence():
@@ -95,6 +104,7 @@ def test_a_unit_that_is_not_known_is_not_taken_for_the_usual_one():
         ('name,lat,lon\n"A,60.5,5.5\nB,60.6,5.6\n', PLACES, "line 2: a quotation mark is never"),
         ("name,lat,lon,lat\nA,60.5,5.5,61.5", PLACES, 'two columns are headed "lat"'),
         ("name,lat,lomg\nA,60.5,5.5", PLACES, 'line 1: no column for lon among .*"lomg"'),
+        ("name,Lat (DD.MM),lon\nA,60.1234,5.5", PLACES, "could be degrees, or degrees and minutes"),
         ("name,lat,lon\n", PLACES, "header but no rows"),
         ("Dear Sir", PLACES, "no header .* name,lat,lon"),
         ('mark,bearing,range_m\nA,45.5,"1,852"', SIGHTS, "could be 1852 or 1 and a fraction"),

@@ -111,8 +111,9 @@ def test_the_lane_and_its_marks_are_exported(examples, tmp_path):
     text = export(passage, "gpx")
     limits = [track for track in gpxpy.parse(text).tracks if track.type == "lane-limit"]
     assert {track.name.split()[0] for track in limits} == {"Port", "Starboard"}
-    exported = {mark.name: mark for mark in read_marks(saved(tmp_path, text))}
-    assert set(exported.values()) <= set(marks)
+    lettered = {mark.name: mark for mark in read_marks(saved(tmp_path, text))}
+    exported = {name: lettered[f"{letter} {name}"] for name, letter in passage.lane.letters.items()}
+    assert len(exported) == len(lettered)
     for track in limits:
         isoline = json.loads(track.description)
         bases = [exported[name].position for name in isoline["marks"]]

@@ -49,7 +49,8 @@ class PlanContent:
     turns: Mapping[int, TurnEntry]
     """By waypoint."""
     lines: tuple[LineEntry, ...]
-    marks: tuple[Mark, ...]
+    marks: Mapping[str, Mark]
+    """Those in use, by the letters that stand for them in readings."""
     findings: tuple[Finding, ...]
 
 

@@ -38,9 +38,10 @@ def gpx_text(plan: PlanContent) -> str:
                 sym="diamond",
                 type="wheel-over",
             )
-    for mark in plan.marks:
+    for letter, mark in plan.marks.items():
+        name = mark.name if letter == mark.name else f"{letter} {mark.name}"
         kind = "buoy" if mark.floating else "landmark"
-        _describe(add(root, "wpt", place(mark.position)), name=mark.name, sym="triangle", type=kind)
+        _describe(add(root, "wpt", place(mark.position)), name=name, sym="triangle", type=kind)
     _add_route(root, plan)
     for line in plan.lines:
         _add_line(root, line)

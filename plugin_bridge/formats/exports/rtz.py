@@ -174,8 +174,8 @@ def _add_own(extension: Element, tag: str, values: dict[str, Value]) -> Element:
 
 
 def _add_plan(extension: Element, plan: PlanContent, points: list[Element]) -> None:
-    for mark in plan.marks:
-        where = place(mark.position)
+    for letter, mark in plan.marks.items():
+        where = {"letter": letter, **place(mark.position)}
         _add_own(extension, "mark", {"name": mark.name, **where, "floating": mark.floating})
     for line in plan.lines:
         if line.isoline is not None:

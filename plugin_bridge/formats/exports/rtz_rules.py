@@ -44,7 +44,9 @@ def _all(rule: _Rule, names: str) -> dict[str, _Rule]:
 is_count = _matches(r"\d{1,18}")
 _TEXT = _matches(r".*")
 _SIZE = _decimal()
-_DURATION = _matches(r"-?P(?=.)(\d+Y)?(\d+M)?(\d+D)?(T(?=.)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?)?")
+_DURATION = _matches(
+    r"(?!.*\d{10})-?P(?=.)(\d+Y)?(\d+M)?(\d+D)?(T(?=.)(\d+H)?(\d+M)?(\d+(\.\d+)?S)?)?"
+)
 _RADIUS = _all(_decimal(0, MOST_RADIUS_NM), "radius")
 _ATTRIBUTES = {
     "routeInfo": _all(_TEXT, "routeName routeAuthor routeStatus vesselName vesselVoyage")

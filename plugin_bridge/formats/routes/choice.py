@@ -6,9 +6,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.archives import Allowance, gunzipped, is_zip, unzipped
-from plugin_bridge.formats.geojson_input import is_json, parse_shapes
-from plugin_bridge.formats.kml_input import kml_shapes
-from plugin_bridge.formats.routes import gpx, rt3, rtz, shapes, tabular
+from plugin_bridge.formats.routes import gpx, rt3, rtz
 from plugin_bridge.formats.routes.offer import Offer
 from plugin_bridge.formats.text import check_size, clean_name, quoted, read_bytes, warn
 from plugin_bridge.formats.xml_input import decode_document, is_xml, local_name, parse_xml
@@ -42,9 +40,13 @@ def _offers(content: bytes, source: str, allowance: Allowance, depth: int) -> li
     if is_zip(content):
         return _archived(content, source, allowance, depth)
     text = decode_document(content, source)
-    if is_json(text):
-        return shapes.offers(parse_shapes(text, source), source)
     if not is_xml(text):
+        # Late, here and for KML, so that a plan from RTZ or GPX starts sooner.
+        from plugin_bridge.formats.geojson_input import is_json, parse_shapes
+        from plugin_bridge.formats.routes import shapes, tabular
+
+        if is_json(text):
+            return shapes.offers(parse_shapes(text, source), source)
         return tabular.offers(text, source)
     root = parse_xml(text, source)
     match local_name(root):
@@ -55,6 +57,9 @@ def _offers(content: bytes, source: str, allowance: Allowance, depth: int) -> li
         case "tsh_route":
             return rt3.offers(root, source)
         case "kml":
+            from plugin_bridge.formats.kml_input import kml_shapes
+            from plugin_bridge.formats.routes import shapes
+
             return shapes.offers(kml_shapes(root, source), source)
     raise InputError(f"is XML of kind {quoted(root.tag)}, not a route in {_FORMATS}", source)
 

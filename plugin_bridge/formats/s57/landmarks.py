@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from plugin_bridge.formats.marks import uniquely_named
 from plugin_bridge.formats.s57.objects import ChartObject
@@ -27,7 +28,8 @@ _FIXED = {
 _BUILDINGS = {"LNDMRK": "landmark", "FORSTC": "fort", "BUISGL": "building", "SILTNK": "tank"}
 _FITTINGS = {"LIGHTS": "light", "RTPBCN": "racon", "DAYMAR": "daymark"}
 _WORDS = _FLOATING | _FIXED | _BUILDINGS | _FITTINGS | {"MORFAC": "mooring buoy"}
-CLASSES = frozenset(_WORDS)
+_PLACES = ("LNDRGN", "BUAARE", "SEAARE")
+CLASSES = frozenset((*_WORDS, *_PLACES))
 
 _LANDMARKS = {
     1: "cairn", 3: "chimney", 4: "dish aerial", 5: "flagstaff", 6: "flare stack", 7: "mast",
@@ -49,6 +51,7 @@ _ONE_PLACE_M = 3.0
 _WIDEST_M = 30.0
 # One tank of a farm cannot be told from the next on a radar.
 _ALONE_M = 150.0
+_PLACE_WITHIN_M = 1500.0
 
 
 def landmarks(objects: list[ChartObject]) -> tuple[Mark, ...]:
@@ -60,6 +63,11 @@ def landmarks(objects: list[ChartObject]) -> tuple[Mark, ...]:
     scale_m = np.array([math.cos(math.radians(centres[0, 1])), 1.0]) * _DEGREE_M
     points = [shapely.Point(centre) for centre in centres * scale_m]
     tree = shapely.STRtree(points)
+    places = [
+        (item.name, shapely.transform(item.shape, lambda corners: corners * scale_m))
+        for item in objects
+        if item.acronym in _PLACES and item.name
+    ]
     marks, used = [], np.zeros(len(items), dtype=bool)
     rank = list(_WORDS)
     for index in sorted(range(len(items)), key=lambda at: rank.index(items[at].acronym)):
@@ -73,12 +81,15 @@ def landmarks(objects: list[ChartObject]) -> tuple[Mark, ...]:
         if _is_mark(group, alone):
             lon, lat = centres[index].tolist()
             floating = any(item.acronym in (*_FLOATING, "MORFAC") for item in group)
-            marks.append(Mark(_name(group), Position(round(lat, 7), round(lon, 7)), floating))
+            name = _name(group)
+            if not any(item.name for item in group):
+                name += _whereabouts(points[index], places)
+            marks.append(Mark(name, Position(round(lat, 7), round(lon, 7)), floating))
     return uniquely_named(sorted(marks, key=lambda m: (-m.position.lat_deg, m.position.lon_deg)))
 
 
 def _may_be_mark(item: ChartObject) -> bool:
-    if item.acronym not in CLASSES:
+    if item.acronym not in _WORDS:
         return False
     if item.acronym == "MORFAC" and item.codes("CATMOR") != [_MOORING_BUOY]:
         return False
@@ -114,6 +125,16 @@ def _name(group: list[ChartObject]) -> str:
         words = f"{'-'.join(filter(None, colours))} {words}".strip()
     lights = [item for item in group if item.acronym == "LIGHTS"]
     return f"{words.capitalize()} {_character(lights)}".strip()
+
+
+def _whereabouts(point: shapely.Point, places: list[tuple[str, BaseGeometry]]) -> str:
+    """Such as `, Browns Point`. Of two places as near, the smaller tells more."""
+    near = [
+        (distance_m + math.sqrt(shape.area) / 4, name)
+        for name, shape in places
+        if (distance_m := shape.distance(point)) <= _PLACE_WITHIN_M
+    ]
+    return f", {min(near)[1]}" if near else ""
 
 
 def _character(lights: list[ChartObject]) -> str:

@@ -58,7 +58,7 @@ def valid(text):
 
 
 def written(route):
-    return rtz_text(PlanContent(route, "Summary", {}, (), (), ()))
+    return rtz_text(PlanContent(route, "Summary", {}, (), {}, ()))
 
 
 def test_a_file_that_breaks_the_schema_is_mended():

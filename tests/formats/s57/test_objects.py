@@ -114,6 +114,13 @@ def test_a_light_and_what_it_stands_on_are_one_mark_with_a_readable_name():
     ]
 
 
+def test_a_mark_with_no_name_is_called_after_a_place_near_it():
+    places = [area("SEAARE", 0, 10, OBJNAM="Wide Bay"), spot("LNDRGN", 5.5, OBJNAM="Gull Point")]
+    beacons = [spot("BCNSPP", east) for east in (1, 5, 30)]
+    names = [mark.name for mark in landmarks([*places, *beacons])]
+    assert names == ["Beacon, Wide Bay", "Beacon, Gull Point", "Beacon"]
+
+
 def test_only_what_a_radar_could_single_out_is_a_mark():
     marks = landmarks(
         [
