@@ -1,19 +1,18 @@
-"""Options that several commands share, and how their text is read."""
+"""Options that several commands share."""
 
-import math
 import os
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 import typer
 
-from plugin_bridge.cli.output import warn
+from plugin_bridge.api.arguments import load_ship as load_ship
+from plugin_bridge.api.arguments import read_current as read_current
+from plugin_bridge.api.arguments import read_rudder_rad as read_rudder_rad
+from plugin_bridge.api.arguments import read_speed_ms as read_speed_ms
+from plugin_bridge.api.arguments import within as within
 from plugin_bridge.errors import InputError
-
-if TYPE_CHECKING:
-    from plugin_bridge.model.current import Current
-    from plugin_bridge.model.ship import Ship
 
 _Format = TypeVar("_Format", bound=StrEnum)
 
@@ -49,6 +48,19 @@ CurrentOption = Annotated[
     str | None,
     typer.Option("--current", metavar="SET/DRIFT", help="Degrees (towards) and knots: 090/1.5."),
 ]
+CorridorOption = Annotated[
+    float, typer.Option("--corridor", metavar="NM", help="Each side, for legs with no limits.")
+]
+ProbabilityOption = Annotated[
+    float,
+    typer.Option("--probability", metavar="P", help="Of safe water with a reading at its limit."),
+]
+MostMarksOption = Annotated[
+    int, typer.Option("--most-marks", metavar="N", help="Marks that can be tracked at once.")
+]
+ClearanceOption = Annotated[
+    float, typer.Option("--clearance", metavar="M", help="Under the keel, for a chart's depths.")
+]
 
 
 def format_of(output: Path | None, default: _Format) -> _Format:
@@ -61,49 +73,3 @@ def keep_inputs(output: Path | None, *inputs: Path | None) -> None:
     """Refuses to write a result over a file that it was made from."""
     if output and os.path.realpath(output) in (os.path.realpath(path) for path in inputs if path):
         raise InputError("is one of the inputs, and would be lost: name another file", output)
-
-
-def within(flag: str, value: float, least: float, most: float, unit: str = "") -> float:
-    """The value of a flag, if it is a number in this range."""
-    if not least <= value <= most:
-        raise InputError(f"{value:g} is not between {least:g} and {most:g} {unit}".rstrip(), flag)
-    return value
-
-
-def read_speed_ms(speed_kn: float | None) -> float | None:
-    from plugin_bridge.geo.units import KNOT_MS
-
-    return None if speed_kn is None else within("--speed", speed_kn, 0.1, 80, "kn") * KNOT_MS
-
-
-def read_rudder_rad(rudder_deg: float | None) -> float | None:
-    if rudder_deg is None:
-        return None
-    return math.radians(within("--rudder", abs(rudder_deg), 0.1, 90, "degrees"))
-
-
-def read_current(text: str | None) -> "Current | None":
-    from plugin_bridge.geo.units import KNOT_MS
-    from plugin_bridge.model.current import Current
-
-    if text is None:
-        return None
-    try:
-        set_deg, drift_kn = map(float, text.replace(",", ".").split("/"))
-    except ValueError:
-        raise InputError(f"{text!r} is not SET/DRIFT, such as 090/1.5", "--current") from None
-    return Current(
-        math.radians(within("--current", set_deg, 0, 360, "degrees") % 360),
-        within("--current", drift_kn, 0, 20, "kn") * KNOT_MS,
-    )
-
-
-def load_ship(path: Path | None) -> "Ship":
-    from plugin_bridge.formats.ship_file import read_ship
-    from plugin_bridge.model.ship import generic_ship
-
-    if path is not None:
-        return read_ship(path)
-    ship = generic_ship()
-    warn(f"no --ship given: using a generic {ship.length_m:g} m ship, whose figures are rough")
-    return ship

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from plugin_bridge.cli import briefing, options
+from plugin_bridge.cli import options
 from plugin_bridge.cli.output import emit, json_text
 
 if TYPE_CHECKING:
@@ -33,10 +33,10 @@ def plan(
     marks: options.MarksOption = None,
     dangers: options.DangersOption = None,
     chart: options.ChartOption = None,
-    corridor: briefing.CorridorOption = 0.1,
-    probability: briefing.ProbabilityOption = 0.99,
-    most_marks: briefing.MostMarksOption = 6,
-    clearance: briefing.ClearanceOption = 2.0,
+    corridor: options.CorridorOption = 0.1,
+    probability: options.ProbabilityOption = 0.99,
+    most_marks: options.MostMarksOption = 6,
+    clearance: options.ClearanceOption = 2.0,
     output_format: Annotated[
         PlanFormat | None,
         typer.Option("--format", help="html is the passage card. Default: as -o ends, or table."),
@@ -44,15 +44,23 @@ def plan(
     output: options.OutputOption = None,
 ) -> None:
     """Plan a route's wheel-over points and, with landmarks, its radar lane."""
-    from plugin_bridge.engine.passage import plan_passage
-    from plugin_bridge.formats.routes import read_route
+    from plugin_bridge.api.briefing import Briefing
 
     options.keep_inputs(output, route, ship, marks, dangers, chart)
-    flags = briefing.Briefing(
-        speed, rudder, current, marks, dangers, chart, corridor, probability, most_marks, clearance
+    briefing = Briefing(
+        ship,
+        speed,
+        rudder,
+        current,
+        marks,
+        dangers,
+        chart,
+        corridor,
+        probability,
+        most_marks,
+        clearance,
     )
-    planned, own = read_route(route, pick), options.load_ship(ship)
-    passage = plan_passage(flags.brief(planned, own, flags.surroundings(own)))
+    passage = briefing.passage(route, pick)
     emit(_written(passage, output_format or options.format_of(output, PlanFormat.TABLE)), output)
 
 

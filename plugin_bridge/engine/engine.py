@@ -1,6 +1,6 @@
 """The engine. The live worker and `replay` drive it alike, so equal events give equal results."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import assert_never
 
 from plugin_bridge.engine import events
@@ -62,10 +62,11 @@ class Engine:
             return time_s + self._computer_utc_less_steady_s
         return utc_s
 
-    def read_log(self, lines: Iterable[bytes]) -> None:
-        """A whole log of NMEA 0183."""
+    def read_log(self, lines: Iterable[bytes]) -> Iterator[None]:
+        """Works through a log of NMEA 0183, one sentence for each step of the iterator."""
         for readings in self.decoder.read(lines):
             self._take(readings)
+            yield
         for time_s, utc_s in self._seconds.finish():
             self._close_second(time_s, utc_s)
 
@@ -155,8 +156,10 @@ class Engine:
     def _close_second(self, time_s: float, utc_s: int) -> None:
         conditions = self._assess(time_s)
         watches = self.watches
-        if self._orders.position_output and watches.position.radar_own is not None:
-            self.outgoing.radar_fix(watches.position.radar_own, utc_s)
+        own, radar_own = watches.situation.own, watches.situation.radar_own
+        wanted = ("always",) if own and own.source == "GNSS" else ("always", "when GNSS fails")
+        if radar_own is not None and self._orders.position_output in wanted:
+            self.outgoing.radar_fix(radar_own, utc_s)
         if self._orders.alert_output and utc_s % _ALERT_LIST_EVERY_S == 0:
             self.outgoing.alert_list(self.board.alerts)
         if self.on_second is None:
@@ -173,7 +176,7 @@ class Engine:
                 own=watches.situation.own,
                 passage=self.passage,
                 progress=watches.situation.progress,
-                lane_margins_m=getattr(watches.lane, "margins_m", (None, None)),
+                lane_margins_m=watches.lane.margins_m if watches.lane else (None, None),
                 station=watches.station.station,
                 conditions=conditions,
             )
@@ -182,7 +185,7 @@ class Engine:
     def _obey(self, orders: events.StandingOrders) -> None:
         self._orders = orders
         self.board.escalate_s = orders.escalate_s
-        if orders.position_output:
+        if orders.position_output != "never":
             self._host.bar(GnssFix)
         self.watches.follow(self.passage, orders)
 

@@ -11,6 +11,8 @@ from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.ship import Ship
 from plugin_bridge.station.order import StationOrder
 
+PositionOutput = Literal["never", "when GNSS fails", "always"]
+
 
 @dataclass(frozen=True, slots=True)
 class Sentences:
@@ -77,7 +79,7 @@ class StandingOrders:
     wheel_over_warning_s: float = 60.0
     lane_look_ahead_s: float = 30.0
     escalate_s: float = 60.0
-    position_output: bool = False
+    position_output: PositionOutput = "never"
     alert_output: bool = False
 
 
@@ -90,6 +92,7 @@ class KeepStation:
 class NameTarget:
     number: int
     mark: str | None
+    """None: it is no landmark."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -29,6 +29,8 @@ class Situation:
     instruments: Instruments
     own: OwnShip | None = None
     """None when no source gives a position that can be trusted."""
+    radar_own: OwnShip | None = None
+    """Own ship by the radar fix alone, whichever source is trusted."""
     tracked: Mapping[str, Echo] = field(default_factory=dict)
     """The latest echo of each landmark in use, by the mark's name."""
     progress: Progress | None = None

@@ -85,7 +85,9 @@ class Watches:
             if self._follower is not None:
                 progress = attempt(_TURN, self._follower.progress, own, self.active_waypoint)
             situation = replace(situation, own=own, progress=progress)
-        self.situation = replace(situation, tracked=self.position.tracked)
+        self.situation = replace(
+            situation, radar_own=self.position.radar_own, tracked=self.position.tracked
+        )
         for name, watch in self._in_order((_TURN, _LANE, _STATION)):
             conditions += attempt(name, watch.assess, self.situation) or ()
         return conditions

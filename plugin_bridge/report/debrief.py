@@ -117,7 +117,7 @@ class Debrief:
         known = np.isfinite(columns["lat"])
         if not known.any():
             return None
-        with plot(height_mm=150) as drawing:
+        with plot(height_mm=160) as drawing:
             chart = Chartlet(drawing.axes[0], columns["lat"][known], columns["lon"][known])
             if self._plans:
                 seconds = [np.sum(columns["plan"] == number) for number in range(len(self._plans))]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from plugin_bridge.engine.passage import Passage
 from plugin_bridge.engine.turn_features import helm_order
@@ -25,8 +26,7 @@ class PlanPoint:
     position: Position
 
 
-@dataclass(frozen=True, slots=True)
-class WaypointRow:
+class WaypointRow(NamedTuple):
     """The course and distance are of the leg into it."""
 
     label: str

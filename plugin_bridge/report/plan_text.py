@@ -21,7 +21,7 @@ def plan_text(passage: Passage) -> str:
     )
     waypoints = table(
         ("Waypoint", "Position", "Course in", "NM", "Status"),
-        [(r.label, r.position, r.course, r.distance, r.status) for r in waypoint_rows(passage)],
+        waypoint_rows(passage),
         "lllrl",
     )
     sections = ["\n".join(map(printable, heading)), waypoints]

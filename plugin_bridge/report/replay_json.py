@@ -14,7 +14,11 @@ def utc_text(utc_s: float) -> str:
 
 
 def snapshot_line(snapshot: Snapshot) -> str:
-    line = {
+    return json.dumps(snapshot_json(snapshot), allow_nan=False) + "\n"
+
+
+def snapshot_json(snapshot: Snapshot) -> dict[str, object]:
+    return {
         "time": utc_text(snapshot.utc_s),
         "gnss": snapshot.gnss and position_json(snapshot.gnss),
         "heading_deg": direction(snapshot.heading_rad, 3),
@@ -31,7 +35,6 @@ def snapshot_line(snapshot: Snapshot) -> str:
         "source": snapshot.own and snapshot.own.source,
         "alerts": [condition.id for condition in snapshot.conditions],
     }
-    return json.dumps(line, allow_nan=False) + "\n"
 
 
 def _fix_json(fix: RadarFix) -> dict[str, object]:

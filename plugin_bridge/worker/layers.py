@@ -22,7 +22,7 @@ _LAYERS = {
     "lane": "lane",
     "leading": "leading",
     "landmark": "landmarks",
-    "mark-": "fix",
+    "danger": "dangers",
     "fix": "fix",
     "station": "station",
     "guide": "station",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
+from plugin_bridge.engine.danger_features import danger_features
 from plugin_bridge.engine.passage import Brief, Passage, plan_without_lane, with_lane
 from plugin_bridge.engine.passage_features import route_features
 from plugin_bridge.errors import InputError
@@ -23,7 +24,9 @@ class Stage:
 
 def _stages(brief: Brief, units: Units, preview: bool) -> Iterator[Stage]:
     def stage(passage: Passage, complete: bool) -> Stage:
-        return Stage(passage, drawing(route_features(passage, units), preview=preview), complete)
+        dangers = danger_features(passage) if complete else []
+        features = [*dangers, *route_features(passage, units)]
+        return Stage(passage, drawing(features, preview=preview), complete)
 
     try:
         passage = plan_without_lane(brief)
@@ -65,7 +68,7 @@ class Planner:
             self.stage = None
         else:
             turns = self.stage.passage.turns
-            kept = tuple(part for part in self.stage.drawing if part[0] not in ("lane", "leading"))
+            kept = tuple(part for part in self.stage.drawing if part[0] in ("track", "band"))
             self.stage = Stage(Passage(brief, turns, turns.findings), kept, complete=False)
 
     def poll(self) -> bool:

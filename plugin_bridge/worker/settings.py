@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationError
 
+from plugin_bridge.engine.events import PositionOutput
 from plugin_bridge.errors import InputError
 from plugin_bridge.model.route import WaypointStatus
 from plugin_bridge.station.order import StationOrder
@@ -58,9 +59,13 @@ class Preferences(Entries):
         _Figure, Shown("Track marks out to", _SENSORS, "distance", _FROM_FILE, 0.25, 48)
     ] = None
     position_output: Annotated[
-        bool,
-        Shown("Send the radar fix to OpenCPN", _SENSORS, help="As NMEA, flagged as not GNSS."),
-    ] = False
+        PositionOutput,
+        Shown(
+            "Send the radar fix to OpenCPN",
+            _SENSORS,
+            help="Then put RARMC first in OpenCPN's position priorities.",
+        ),
+    ] = "never"
 
     marks_file: Annotated[str, Shown("Landmarks", _WATERS, "file", "CSV, GPX or GeoJSON.")] = ""
     dangers_file: Annotated[str, Shown("Dangers", _WATERS, "file", "GeoJSON polygons.")] = ""
@@ -89,6 +94,7 @@ class Preferences(Entries):
     show_lane: Annotated[bool, Shown("Lane and its limits", _LAYERS)] = True
     show_leading: Annotated[bool, Shown("Leading lines", _LAYERS)] = True
     show_landmarks: Annotated[bool, Shown("Landmarks", _LAYERS)] = True
+    show_dangers: Annotated[bool, Shown("Dangers near the route", _LAYERS)] = True
     show_fix: Annotated[bool, Shown("Radar fix", _LAYERS)] = True
     show_station: Annotated[bool, Shown("Station", _LAYERS)] = True
 

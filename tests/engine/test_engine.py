@@ -37,7 +37,7 @@ def test_a_failing_watch_is_shown_and_the_others_carry_on(brief, examples, isola
     engine = Engine(brief.ship, brief.marks, on_second=seen.append)
     engine.handle(events.Planned(brief))
     monkeypatch.setattr(LaneWatch, "assess", fail)
-    engine.read_log(log.encode().splitlines())
+    list(engine.read_log(log.encode().splitlines()))
     assert seen[-1].fix is not None
     assert "lane" in {each.id: each.text for each in seen[-1].conditions}["part-failed"]
     readouts = {readout.id: readout for readout in engine.watches.readouts()}
@@ -63,7 +63,7 @@ def test_but_not_one_that_it_only_repeats():
 @pytest.mark.parametrize(
     "before",
     [
-        events.StandingOrders(position_output=True),
+        events.StandingOrders(position_output="always"),
         events.Sentences((sentence("GPGLL", "6000.0", "N", "00500.0", "E", "120000", "A"),), 0),
     ],
 )

@@ -17,7 +17,7 @@ def store(peer, **preferences):
 
 def test_the_main_job_and_then_silence(bench, files, activate, passage_lines, check_overlay):
     peer = bench.pair(*files)
-    store(peer, alert_output=True, position_output=True)
+    store(peer, alert_output=True, position_output="when GNSS fails")
     activate(peer)
     peer.until(lambda: peer.drawn("lane-limit"))
     peer.sail(passage_lines)
@@ -26,7 +26,8 @@ def test_the_main_job_and_then_silence(bench, files, activate, passage_lines, ch
     )
     check_overlay(json.loads(peer.got["picture"][-1].geojson))
     check_overlay(json.loads(peer.got["layer"][-1].geojson))
-    peer.until(lambda: sent(peer, "ALC") and any(sent(peer, kind) for kind in ("RMC", "GLL")))
+    peer.until(lambda: sent(peer, "ALC") and sent(peer, "RMC"))
+    assert sent(peer, "RMC")[0].split(",")[1] >= "121000", "the radar fix went out beside good GNSS"
 
     lost = peer.until(lambda: peer.alerts().get("gnss-lost"))
     assert lost.audible

@@ -17,7 +17,12 @@ class _Landmark(Entries):
     floating: Annotated[bool, Shown("It floats", help="A buoy counts for less than a beacon.")]
     target: Annotated[
         int | None,
-        Shown("Radar target number", help="Empty: Isolane recognises it.", least=0, most=9999),
+        Shown(
+            "Radar target number",
+            help="Clear it if that target is not this mark.",
+            least=0,
+            most=9999,
+        ),
     ] = None
 
 
@@ -54,7 +59,7 @@ def landmark(desk: Desk, command: wire.Command) -> None:
             raise EntryError(target=f"The radar is not tracking a target {entered.target}.")
         chosen = MarkSettings(landmark=entered.landmark, floating=entered.floating)
         desk.store(marks={**room.settings.marks, candidate.key: chosen})
-        if target is not None and entered.target != target:
+        if target is not None and entered.target is None:
             room.live.tell(NameTarget(target, None))
         if naming and entered.target is not None:
             room.live.tell(NameTarget(entered.target, name_in_use()))

@@ -1,0 +1,1 @@
+"""Isolane for Python programs: `plan`, `fix` and `replay`. See docs/python.md."""

@@ -1,0 +1,62 @@
+"""Arguments in a navigator's units, checked and turned into the values used inside.
+
+An error names the command line's flag. Imports are late, so that `isolane --help` is quick.
+"""
+
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from plugin_bridge.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from plugin_bridge.model.current import Current
+    from plugin_bridge.model.ship import Ship
+
+
+def within(flag: str, value: float, least: float, most: float, unit: str = "") -> float:
+    """The value of a flag, if it is a number in this range."""
+    if not least <= value <= most:
+        raise InputError(f"{value:g} is not between {least:g} and {most:g} {unit}".rstrip(), flag)
+    return value
+
+
+def read_speed_ms(speed_kn: float | None) -> float | None:
+    from plugin_bridge.geo.units import KNOT_MS
+
+    return None if speed_kn is None else within("--speed", speed_kn, 0.1, 80, "kn") * KNOT_MS
+
+
+def read_rudder_rad(rudder_deg: float | None) -> float | None:
+    if rudder_deg is None:
+        return None
+    return math.radians(within("--rudder", abs(rudder_deg), 0.1, 90, "degrees"))
+
+
+def read_current(text: str | None) -> "Current | None":
+    from plugin_bridge.geo.units import KNOT_MS
+    from plugin_bridge.model.current import Current
+
+    if text is None:
+        return None
+    try:
+        set_deg, drift_kn = map(float, text.replace(",", ".").split("/"))
+    except ValueError:
+        raise InputError(f"{text!r} is not SET/DRIFT, such as 090/1.5", "--current") from None
+    return Current(
+        math.radians(within("--current", set_deg, 0, 360, "degrees") % 360),
+        within("--current", drift_kn, 0, 20, "kn") * KNOT_MS,
+    )
+
+
+def load_ship(path: Path | None) -> "Ship":
+    from plugin_bridge.formats.ship_file import read_ship
+    from plugin_bridge.model.ship import generic_ship
+
+    if path is not None:
+        return read_ship(path)
+    ship = generic_ship()
+    message = f"no --ship given: using a generic {ship.length_m:g} m ship, whose figures are rough"
+    warnings.warn(message, InputWarning, stacklevel=2)
+    return ship

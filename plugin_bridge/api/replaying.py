@@ -1,0 +1,88 @@
+"""A log or a recording, run through the engine."""
+
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from plugin_bridge.api.briefing import Briefing
+from plugin_bridge.engine.engine import Engine
+from plugin_bridge.engine.events import KeepStation
+from plugin_bridge.engine.snapshot import Snapshot
+from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.formats.log_file import read_lines
+from plugin_bridge.formats.recording_file import is_recording, recording_lines
+from plugin_bridge.model.ship import generic_ship
+from plugin_bridge.station.order import StationOrder, parse_station
+
+
+def station_order(guide_mmsi: int | None, station: str | None) -> StationOrder | None:
+    if guide_mmsi is None:
+        if station is not None:
+            raise InputError("needs --guide MMSI", "--station")
+        return None
+    return StationOrder(guide_mmsi) if station is None else parse_station(station, guide_mmsi)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+class Replay:
+    """Iterate over it, once, for each second. The log streams, however long it is."""
+
+    def __init__(
+        self,
+        log: Path,
+        briefing: Briefing,
+        route: Path | None,
+        pick: str | None,
+        order: StationOrder | None,
+        progress: Callable[[float], None] = lambda share: None,
+    ) -> None:
+        self._log = log
+        self._due: deque[Snapshot] = deque()
+        if is_recording(log):
+            from plugin_bridge.engine.recording import read_events
+
+            if route or order or briefing != Briefing():
+                raise InputError("a recording holds its own ship, route and marks: give none", log)
+            self.engine = Engine(generic_ship(), live=True, on_second=self._due.append)
+            events = read_events(recording_lines(log, progress), log)
+            self._steps: Iterator[None] = map(self.engine.handle, events)
+            return
+        if route is None:
+            ship, around = briefing.read()
+            self.engine = Engine(ship, around.marks, on_second=self._due.append)
+        else:
+            passage = briefing.passage(route, pick)
+            self.engine = Engine(passage.ship, passage.marks, on_second=self._due.append)
+            self.engine.follow(passage)
+        self.engine.handle(KeepStation(order))
+        self._steps = self._read_log(progress)
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        for _ in self._steps:
+            while self._due:
+                yield self._due.popleft()
+        yield from self._due
+
+    def warn_of_gaps(self) -> None:
+        """At the end: what the summary would have said, for those who do not ask for it."""
+        engine, log = self.engine, self._log
+        if engine.utc_s(engine.decoder.time_s) is None:
+            _warn(f"{log}: no sentence tells the time, so there is no second to give")
+        elif not engine.dated:
+            _warn(f"{log}: no sentence tells the date, so times count from 1970-01-01")
+        tally = engine.decoder.tally
+        for heading, counts in ("dropped", tally.dropped), ("clock", tally.clock):
+            if counts:
+                listed = ", ".join(f"{why} ({count:,})" for why, count in counts.most_common())
+                _warn(f"{log}: {heading}: {listed}")
+
+    def _read_log(self, progress: Callable[[float], None]) -> Iterator[None]:
+        yield from self.engine.read_log(read_lines(self._log, progress, _warn))
+        tally = self.engine.decoder.tally
+        if not tally.heard:
+            dropped = "".join(f"; {why} ({count:,})" for why, count in tally.dropped.items())
+            raise InputError(f"no NMEA sentence could be read{dropped}", self._log)
