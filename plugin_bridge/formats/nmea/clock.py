@@ -11,6 +11,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from copy import copy
+from dataclasses import replace
 from itertools import islice, tee
 
 from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
@@ -33,6 +34,7 @@ _AGREES_WITHIN_S = 1.75
 _MOST_CLOCKS = 32
 _OPENING_STAMPS = 2000
 _SURE = 4
+_STAMPS_OF_ONE_FIX = 4
 # Looking ahead is paid for by the stamps gone by, so that a log of wild stamps takes linear time.
 _CREDIT_PER_STAMP = 4
 
@@ -73,6 +75,8 @@ class Clock:
         if self._rank is None:
             self._open(stamp, ahead)
         piece = self._pieces.get(stamp.source) or self._meet(stamp)
+        if ahead is not None and stamp.day is None and piece.dated:
+            stamp = _with_date(stamp, piece, ahead)
         if stamp.day is not None and not (piece.dated and self.dated):
             self._date(stamp, piece)
         if self._doubt and (verdict := self._doubt.hear(stamp)):
@@ -257,3 +261,13 @@ class Clock:
         first_fix = self._rank is not None and doubt.rank <= Rank.RECEIVER < self._rank
         unproven = (first_fix or not self._confirmed) and doubt.jump_s > 30 * DAY_S
         return doubt.forward and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S
+
+
+def _with_date(stamp: Stamp, piece: Timepiece, ahead: Foresight) -> Stamp:
+    """A gap of whole days shows only in the date, which may come later in the same fix."""
+    if not math.isclose(stamp.of_day_s, piece.last_s % DAY_S, abs_tol=1e-4):
+        for later in islice(ahead(), _STAMPS_OF_ONE_FIX):
+            same = (later.source, later.of_day_s) == (stamp.source, stamp.of_day_s)
+            if same and later.day is not None:
+                return replace(stamp, day=later.day)
+    return stamp

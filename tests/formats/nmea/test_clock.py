@@ -317,6 +317,13 @@ def test_a_sparse_log(every):
     assert_in_step(seconds(log(BRIDGES["GGA, RMC"], times)), times, range(0, 40 * every, every))
 
 
+@pytest.mark.parametrize("name", ["RMC", "GGA, RMC", "ZDA, RMC, TTM", "logger"])
+def test_a_gap_of_whole_days(name):
+    steady = [step + 3 * DAY * (step >= 20) for step in STEPS]
+    times = [NOON + time for time in steady]
+    assert_in_step(seconds(log(BRIDGES[name], times)), times, steady)
+
+
 def test_a_sparse_log_with_uneven_steps():
     steady = list(accumulate([10, 3, 11, 4, 60, 5, 1, 14] * 5, initial=0))
     times = [NOON + time for time in steady]
