@@ -51,7 +51,7 @@ def station_features(station: Station, identity: AisIdentity | None, off: bool) 
             Area(_about(place, tolerance)),
             Style(colour, dash="dashed", fill=0.08),
         ),
-        Feature("station-off", _joining(station.own, place), Style(colour)),
+        Feature("station-off", _joining(station.own, place), Style("station")),
         Feature(
             "station",
             place,

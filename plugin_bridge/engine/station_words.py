@@ -9,6 +9,7 @@ from plugin_bridge.station.order import StationOrder
 _CAVEATS: dict[Caveat, str] = {
     "radar-differs": "Radar and AIS disagree",
     "report-disputed": "Her last report does not fit",
+    "report-late": "Her reports are late, or her clock is wrong",
     "position-jumped": "Her position or ours has jumped",
     "no-direction": "She has no heading and no way on",
     "by-course": "No heading: by her course",
@@ -68,7 +69,7 @@ def station_readouts(station: Station, name: str, off: bool, units: Units) -> li
     # Chasing a distance that may be all error would only make her wander.
     if abs(station.off_m) > error_m:
         advice = f"{direction_text(regain.course_rad)} {units.speed(regain.speed_ms)}"
-        detail = f"Over the ground, for {duration_text(regain.duration_s)}"
+        detail = f"Over the ground. Closes in {duration_text(regain.duration_s)}"
         readouts.append(Readout("station-regain", "To regain", advice, detail))
     else:
         detail = "On station, within the error"

@@ -18,7 +18,7 @@ from plugin_bridge.simulator.sensors import RECEIVER_CORRELATION_S, VELOCITY_SIG
 from plugin_bridge.simulator.vessel import State
 from plugin_bridge.station.vectors import direction_of, moved, vector
 
-NAME = "SIMULATED GUIDE"
+_NAME = "SIMULATED"
 _HULL_M = {"to_bow": 150, "to_stern": 30, "to_port": 20, "to_starboard": 10}
 _ANTENNA = Offset(forward_m=-60.0, starboard_m=5.0)
 _STATIC_INTERVAL_S = 360
@@ -84,9 +84,9 @@ class GuideShip:
 
     def _static(self) -> list[str]:
         if self._guide.class_b:
-            name = self._encoded(type=24, partno=0, shipname=NAME)
+            name = self._encoded(type=24, partno=0, shipname=_NAME)
             return name + self._encoded(type=24, partno=1, **_HULL_M)
-        return self._encoded(type=5, shipname=NAME, epfd=1, **_HULL_M)
+        return self._encoded(type=5, shipname=_NAME, epfd=1, **_HULL_M)
 
     def _position_report(self, guide: State, sky: Sky) -> list[str]:
         noise = self._random.gauss

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from plugin_bridge.formats.nmea.decoder import Decoder
 
 # Simulated positions must never reach a real ship's network, so the host is not a setting.
-LOOPBACK = "127.0.0.1"
+_LOOPBACK = "127.0.0.1"
 # A log with no times is played as fast as an AIS receiver's serial line.
 _UNTIMED_BYTES_S = 3840.0
 _LONGEST_SILENCE_S = 600.0
@@ -44,7 +44,7 @@ def udp_outlet(port: int) -> Iterator[Callable[[str], None]]:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sender:
 
         def send(line: str) -> None:
-            sender.sendto(line.encode()[:_MOST_DATAGRAM_BYTES], (LOOPBACK, port))
+            sender.sendto(line.encode()[:_MOST_DATAGRAM_BYTES], (_LOOPBACK, port))
 
         yield send
 

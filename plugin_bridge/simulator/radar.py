@@ -13,7 +13,7 @@ from plugin_bridge.simulator.targets import Target, Targets
 from plugin_bridge.simulator.vessel import State
 from plugin_bridge.station.vectors import direction_of
 
-SCAN_S = 2.5
+_SCAN_S = 2.5
 _VELOCITY_SIGMA_MS = 0.35 * KNOT_MS
 
 
@@ -45,7 +45,7 @@ class Radar:
             if time_s < own.time_s + 1:
                 fields = self._measured(target, own, time_s, drag_ms)
                 reports.append((time_s, self._ttm(target, time_s, fields)))
-                self._due_s[target] = self._next_pass_s(target, own, time_s + SCAN_S / 2)
+                self._due_s[target] = self._next_pass_s(target, own, time_s + _SCAN_S / 2)
         if self._scenario.faults.silent("radar", own.time_s):
             return []
         return [text for _, text in sorted(reports)]
@@ -53,8 +53,8 @@ class Radar:
     def _next_pass_s(self, target: Target, own: State, after_s: float) -> float:
         """To the hundredth of a second that a TTM can state."""
         bearing_rad = own.position.range_bearing_to(target.position(own.time_s))[1]
-        to_go_rad = compass(bearing_rad - own.heading_rad - math.tau * after_s / SCAN_S)
-        return round(after_s + SCAN_S * to_go_rad / math.tau, 2)
+        to_go_rad = compass(bearing_rad - own.heading_rad - math.tau * after_s / _SCAN_S)
+        return round(after_s + _SCAN_S * to_go_rad / math.tau, 2)
 
     def _measured(self, target: Target, own: State, time_s: float, drag_ms: complex) -> list[str]:
         errors, noise = self._scenario.errors, self._random.gauss

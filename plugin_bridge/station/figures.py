@@ -19,8 +19,8 @@ from plugin_bridge.station.swing import Pointing
 from plugin_bridge.station.vectors import direction_of, moved, to_starboard, vector
 
 Caveat = Literal[
-    "radar-differs", "report-disputed", "position-jumped", "no-direction", "by-course",
-    "antenna-unknown", "different-systems", "no-own-heading", "gnss-distrusted",
+    "radar-differs", "report-disputed", "report-late", "position-jumped", "no-direction",
+    "by-course", "antenna-unknown", "different-systems", "no-own-heading", "gnss-distrusted",
 ]  # fmt: skip
 
 # AIS gives the place in whole metres, as somebody once typed it in.
@@ -192,6 +192,7 @@ def _caveats(sighting: Sighting, order: StationOrder, antenna: Offset | None) ->
     holds: dict[Caveat, bool] = {
         "report-disputed": sighting.separation.disputed,
         "position-jumped": sighting.separation.jumped,
+        "report-late": sighting.separation.late,
         "no-direction": order.relative and pointing is None,
         "by-course": order.relative and pointing is not None and pointing.from_course,
         "antenna-unknown": antenna is None,

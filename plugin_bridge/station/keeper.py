@@ -107,7 +107,7 @@ class Keeper:
         if heading is None:
             # A ship that keeps station, a tug above all, may point with the guide and crab.
             course_rad = direction_of(own.velocity_ms)
-            crab_rad = min(abs(signed(direction_of(guide_ms) - course_rad)) / 2, 1.0)
+            crab_rad = min(0.7 * abs(signed(direction_of(guide_ms) - course_rad)), 1.0)
             by_course = Pointing(course_rad, math.hypot(_CRAB_SIGMA_RAD, crab_rad), 0.0, True)
             return by_course if abs(own.velocity_ms) > KNOT_MS else None
         sigma_rad = math.hypot(

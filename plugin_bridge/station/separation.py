@@ -36,6 +36,8 @@ _LEAST_MOVING_MS = 0.5
 _STAMP_SIGMA_S, _ARRIVAL_SIGMA_S = 0.25, 1.5
 # A stamp is only a second of the minute, so a report this late can pass for new.
 _LATE_S = 20.0, 200.0
+# In a backlog of reports, one stamp in six looks fresh by chance.
+_BACKLOG_S = 15.0
 _JUMP_DOUBTED_S = 120.0
 _FORGOTTEN_S = 400.0
 
@@ -52,6 +54,8 @@ class Separation:
     """Her last report did not fit."""
     jumped: bool
     """Her reports moved together not long ago, and nothing says which place is right."""
+    late: bool
+    """A recent report had a time stamp too old to be believed."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,6 +107,8 @@ class SeparationFilter:
         # Each is a time and a miss.
         self._disputed: tuple[float, complex] | None = None
         self._jump: tuple[float, complex] = -math.inf, 0j
+        # When a report with a stamp too old to believe was last used, and the age it gave.
+        self._late = -math.inf, 0.0
 
     def update(self, report: AisPosition, own: OwnPoint, systems: Pairing) -> None:
         """`own` is at the time of the report."""
@@ -134,7 +140,9 @@ class SeparationFilter:
         lasting_m2 = (systems.receiver_variance_m2 + self._habits.scatter_m2) / 2
         lasting_m2 += systems.system_variance_m2(0.0)
         timing_s = _STAMP_SIGMA_S if self.report.stamped else _ARRIVAL_SIGMA_S
-        doubts_m = [now.velocity_ms * timing_s]
+        # Either her clock is wrong or the report is as late as it says: the error covers both.
+        late_s = self._late[1] if self.report.time_s - self._late[0] < _BACKLOG_S else 0.0
+        doubts_m = [now.velocity_ms * math.hypot(timing_s, late_s / 2)]
         if self._disputed:
             doubts_m.append(self._disputed[1] / 2)
         if jumped := own.time_s - self._jump[0] < _JUMP_DOUBTED_S:
@@ -146,6 +154,7 @@ class SeparationFilter:
             tuple(doubts_m),
             self._disputed is not None,
             jumped,
+            late_s > 0,
         )
 
     def _start(self, sight: _Sight) -> None:
@@ -184,6 +193,9 @@ class SeparationFilter:
             lag_ms = abs(given_ms) * self.swing.course_rate_rad_s * _COURSE_LAG_S
             variance = _VELOCITY_SIGMA_MS**2 + lag_ms**2
             estimate = estimate.told(given_ms - estimate.velocity_ms, variance, True)
+        if age_s := sight.report.stamp_age_s:
+            lately = sight.report.time_s - self._late[0] < _BACKLOG_S
+            self._late = sight.report.time_s, max(age_s, self._late[1] if lately else 0.0)
         self._track.append(sight.report.antenna)
         self._estimate, self.report, self._disputed = estimate, sight.report, None
 

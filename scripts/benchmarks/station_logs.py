@@ -53,7 +53,10 @@ def escorted(readings: list[tuple[float, Reading]], own: int, guide: int) -> lis
 
 
 def foreseen(reports: list[AisPosition]) -> tuple[list[float], list[bool]]:
-    """For ships under way: how far each report fell from its prediction, and if within 95 %."""
+    """For ships under way: how far each report fell from its prediction, and if within 95 %.
+
+    The distances leave out reports that are flagged as late, since their time is not known.
+    """
     systems = pairing("gnss", None, None)
     ships: dict[int, tuple[AisPosition, SeparationFilter]] = {}
     misses_m, held = [], []
@@ -71,6 +74,7 @@ def foreseen(reports: list[AisPosition]) -> tuple[list[float], list[bool]]:
             doubts = np.array([[doubt.real, doubt.imag] for doubt in expected.doubts_m])
             covariance = expected.variance_m2 * np.eye(2) + doubts.T @ doubts
             miss = np.array([miss_m.real, miss_m.imag])
-            misses_m.append(abs(miss_m))
+            if not expected.late and report.stamp_age_s is None:
+                misses_m.append(abs(miss_m))
             held.append(bool(miss @ np.linalg.solve(covariance, miss) <= _WITHIN_95))
     return misses_m, held

@@ -152,6 +152,17 @@ def test_late_and_repeated_reports_change_nothing(late_s, seen_before):
     assert not any(moment.alerts for moment in moments)
 
 
+def test_reports_that_are_all_late_are_doubted_by_their_stamps():
+    def change(time_s, report):
+        return [replace(report, time_s=time_s, stamped=False, stamp_age_s=time_s - report.time_s)]
+
+    moments = list(Scene(delay_s=40, duration_s=290, shared_m=1.0).play(reports(change)))[50:]
+    assert rms(moment.miss_m for moment in moments) > 200
+    assert held(moments) > 0.95
+    assert all("report-late" in moment.station.caveats for moment in moments)
+    assert not any("off-station" in moment.alerts for moment in moments)
+
+
 def test_one_wild_report_widens_the_error_and_moves_nothing():
     def change(time_s, report):
         return [
