@@ -100,15 +100,17 @@ def _run(arguments: argparse.Namespace, stack: ExitStack) -> None:
             place if shot else passage.route.waypoints[0].position,
             opengl=arguments.opengl,
             follow=not shot,
+            isolane={"Sound": int(not shot)},
         )
     )
-    opencpn.start()
+    opencpn.start({"PULSE_RUNTIME_PATH": os.environ.get("XDG_RUNTIME_DIR", str(home)) + "/pulse"})
+    player = stack.enter_context(closing(Player(opencpn, lines, start_s)))
+    playing = player.play(1, until_s=moment_s - 4) if shot else player.play(arguments.pace)
     if shot:
         _wait_for_plan(opencpn, lane=bool(passage.files.marks or passage.files.chart))
     if arguments.night:
         opencpn.darken()
         opencpn.darken()
-    player = stack.enter_context(closing(Player(opencpn, lines, start_s)))
     if shot:
         player.play(_LEAD_IN_PACE, until_s=moment_s - 4).join()
         player.play(1, until_s=moment_s).join()
@@ -118,7 +120,6 @@ def _run(arguments: argparse.Namespace, stack: ExitStack) -> None:
         print(f"Saved {shot}")
     else:
         print(f"Sailing {passage.route.name}. Close OpenCPN or press Ctrl-C to stop.")
-        playing = player.play(arguments.pace)
         watched = "DISPLAY" in os.environ
         wait_for(lambda: not (opencpn.running and (watched or playing.is_alive())), "", math.inf)
     if code := opencpn.quit():

@@ -18,10 +18,10 @@ from scripts.harness.screen import Screen, Window
 from scripts.harness.waiting import wait_for
 
 # Some colours of the day palette, in opencpn_plugin/src/paint/palette.h.
-TRACK, TURN, PORT, STARBOARD, FIX = 0x10307A, 0xB0108C, 0xC81E1E, 0x00752E, 0x0050E0
-WARNING, ALARM, PANEL = 0xFF9A1F, 0xD41414, 0xDDE2E8
+TRACK, TURN, STARBOARD, FIX = 0x10307A, 0xB0108C, 0x00752E, 0x0050E0
+WARNING, PANEL = 0xFF9A1F, 0xDDE2E8
 
-_PANEL_PX = 345
+PANEL_PX = 345
 _UNSHARE = ["unshare", "-n" if os.getuid() == 0 else "-rn"]
 _HAND_OVER_SOCKET = (
     "import socket as s, sys; made = s.socket(type=int(sys.argv[1])); "
@@ -38,7 +38,6 @@ class OpenCPN:
         self.environment = {
             **{name: os.environ[name] for name in _INHERITED if name in os.environ},
             "XAUTHORITY": os.environ.get("XAUTHORITY", str(Path.home() / ".Xauthority")),
-            "PULSE_RUNTIME_PATH": os.environ.get("XDG_RUNTIME_DIR", str(home)) + "/pulse",
             "HOME": str(home),
             "XDG_RUNTIME_DIR": str(home),
             "DISPLAY": screen.display,
@@ -71,11 +70,20 @@ class OpenCPN:
     @property
     def chart(self) -> Window:
         """The screen less OpenCPN's toolbar and the panel."""
-        return Window(70, 0, self.screen.width - 70 - _PANEL_PX, self.screen.height)
+        return Window(70, 0, self.screen.width - 70 - PANEL_PX, self.screen.height)
 
     @property
     def panel(self) -> Window:
-        return Window(self.screen.width - _PANEL_PX, 0, _PANEL_PX, self.screen.height)
+        return Window(self.screen.width - PANEL_PX, 0, PANEL_PX, self.screen.height)
+
+    @property
+    def alerts(self) -> Window:
+        """The lower part of the panel."""
+        return Window(self.panel.left, self.screen.height - 420, PANEL_PX, 400)
+
+    @property
+    def buttons(self) -> Window:
+        return Window(self.panel.left, self.screen.height - 115, PANEL_PX, 95)
 
     def shows(self, colour: int) -> bool:
         return len(self.screen.pixels(colour, self.chart)) >= 10
@@ -143,6 +151,12 @@ class OpenCPN:
         except subprocess.TimeoutExpired:
             self._process.kill()
             return self._process.wait()
+
+    def crash(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+        self._process = None
 
     def close(self) -> None:
         self.quit()

@@ -71,6 +71,16 @@ class Passage:
     def profile(self, centre: Position, **more: Any) -> Profile:
         points = [(waypoint.name, waypoint.position) for waypoint in self.route.waypoints]
         isolane = {"WorkerArguments": shlex.join(self.files.options()), **more.pop("isolane", {})}
+        antenna = self.ship.sensors.gnss_antenna
+        to_scale = {
+            "OwnShipIconType": 2,
+            "OwnShipLength": self.ship.length_m,
+            "OwnShipWidth": self.ship.beam_m,
+            "OwnShipGPSOffsetX": antenna.starboard_m,
+            "OwnShipGPSOffsetY": self.ship.length_m / 2 - antenna.forward_m,
+            "OwnShipMinSize": 6,
+        }
+        more["more"] = {"Settings": to_scale, **more.get("more", {})}
         return replace(Profile(centre, 3.5, points, self.route.name, isolane=isolane), **more)
 
     def simulate(self, folder: Path, *options: str) -> Path:

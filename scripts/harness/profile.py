@@ -74,6 +74,8 @@ class Profile:
                 "ShowActiveRouteHighway": 0,
                 "ShowChartBar": 0,
                 "RouteLineWidth": 1,
+                "OwnshipCOGPredictorMinutes": 0,
+                "OwnshipHDTPredictorMiles": 0,
             },
             "Settings/GlobalState": {
                 **dict.fromkeys(["FrameWinPosX", "FrameWinPosY", "ClientPosX", "ClientPosY"], 0),
@@ -85,7 +87,7 @@ class Profile:
             "Canvas": {"CanvasConfig": self.canvases - 1},
             **{f"Canvas/CanvasConfig{number + 1}": canvas for number in range(self.canvases)},
             **{f"PlugIns/{plugin.name}": {"bEnabled": 1} for plugin in self.plugins},
-            "PlugIns/Isolane": {"WorkerCommand": WORKER, **self.isolane},
+            "PlugIns/Isolane": {"WorkerCommand": WORKER, "Sound": 0, **self.isolane},
         }
 
     def _gpx(self) -> str:

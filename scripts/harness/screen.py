@@ -47,6 +47,12 @@ class Screen:
         self.do("mousemove", x - 1, y, "sleep", 0.1, "mousemove", x, y, "sleep", 0.2)
         self.do("mousedown", button, "sleep", 0.05, "mouseup", button)
 
+    def drag(self, start: Point, end: Point) -> None:
+        self.do("mousemove", *map(round, start), "sleep", 0.3, "mousedown", 1, "sleep", 0.3)
+        for x, y in np.linspace(start, end, 4)[1:]:
+            self.do("mousemove", round(x), round(y), "sleep", 0.15)
+        self.do("mouseup", 1)
+
     def window(self, title: str) -> Window | None:
         """The visible window whose title matches, without its frame."""
         for number in self.do("search", "--onlyvisible", "--name", title).split():

@@ -4,7 +4,18 @@ namespace isolane {
 namespace {
 
 constexpr int kPollMs = 250;
+constexpr const char* kWorkerSettings = "settings.json";
 constexpr size_t kMostDialogs = 32;
+
+wire::ToWorker StoredSettings() {
+  std::string json;
+  ReadWholeFile(DataFile(kWorkerSettings), json);
+  // The wire takes only UTF-8. The worker will say what else is wrong with a damaged file.
+  if (Wide(json).empty()) json = Utf8(wxString::From8BitData(json.data(), json.size()));
+  wire::ToWorker message;
+  message.mutable_settings()->set_json(json);
+  return message;
+}
 
 wire::Command CommandFor(const char* id) {
   wire::Command command;
@@ -20,7 +31,8 @@ Bridge::Bridge(opencpn_plugin* plugin, const Palette& palette)
         if (link_) link_->Call(&Conversation::Post, std::move(message));
       }),
       menus_(plugin),
-      panel_(plugin, [this](const Button& button) { OnButton(button); }) {
+      panel_(plugin, [this](const Button& button) { OnButton(button); }),
+      sounder_([this] { status_.Note("Alerts make no sound. Check the audio device."); }) {
   scene_.palette = &palette;
   Connect();
   Bind(wxEVT_TIMER, [this](wxTimerEvent&) { Poll(); });
@@ -51,9 +63,7 @@ void Bridge::Connect() {
     bad_setting_ = error.what();
     return;
   }
-  wire::ToWorker settings;
-  settings.mutable_settings()->set_json(LoadWorkerSettings());
-  link_->Call(&Conversation::SetState, settings);
+  link_->Call(&Conversation::SetState, StoredSettings());
 }
 
 void Bridge::Poll() {
@@ -90,7 +100,7 @@ void Bridge::Obey(const wire::ToPlugin& request) {
   if (request.has_sentences()) sensors_.Push(request.sentences());
   // The worker may not offer the navigator a program to run.
   if (request.has_form() && request.form().id() != Connection::kFormId) ShowForm(request.form());
-  if (request.has_store() && !SaveWorkerSettings(request.store().json())) {
+  if (request.has_store() && !WriteWholeFile(DataFile(kWorkerSettings), request.store().json())) {
     status_.Note("The preferences could not be saved. Is the disk full?");
   }
   if (request.has_add_route()) {

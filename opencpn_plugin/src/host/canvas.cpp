@@ -32,6 +32,19 @@ std::optional<cairo_matrix_t> Carry(const View& from, const View& to) {
       -turn.imag(), turn.real(), std::round(shift.real()), std::round(shift.imag())};
 }
 
+// The compass, the zoom buttons, and any window that floats over the canvas.
+std::vector<Box> Covered(wxWindow* canvas, Pixel far, double scale) {
+  std::vector<Box> covered{{far.x - 100 * scale, 0, far.x, 50 * scale},
+                           {far.x - 280 * scale, far.y - 84 * scale, far.x, far.y}};
+  for (const wxWindow* window : wxTopLevelWindows) {
+    if (!window->IsShown() || window == wxGetTopLevelParent(canvas)) continue;
+    const wxPoint at = canvas->ScreenToClient(window->GetScreenPosition());
+    const wxSize size = window->GetSize();
+    covered.push_back(Box::At({at.x * scale, at.y * scale}, size.x * scale, size.y * scale));
+  }
+  return covered;
+}
+
 void DrawWithCairo(cairo_t* pen, const Sprite& sprite, const cairo_matrix_t& place) {
   cairo_save(pen);
   cairo_transform(pen, &place);
@@ -88,11 +101,18 @@ void Canvas::Show(const Scene& scene) {
   }
 }
 
-void Canvas::Follow(const PlugIn_ViewPort& viewport) {
-  const wxWindow* window = GetCanvasByIndex(index_);
-  const double zoom = window->GetContentScaleFactor() *
-                      std::clamp(window->GetCharHeight() / kUsualCharHeight, 1.0, 3.0);
-  if (view_ && view_->zoom == zoom && Essence(viewport) == Essence(viewport_)) return;
+void Canvas::Follow(const PlugIn_ViewPort& viewport, bool plain) {
+  wxWindow* window = GetCanvasByIndex(index_);
+  if (window == nullptr) window = GetOCPNCanvasWindow();
+  // On a high-DPI screen the plain mode magnifies the viewport's top left part, chart and all.
+  const double scale = plain ? 1 : window->GetContentScaleFactor();
+  const wxSize size =
+      plain ? window->GetClientSize() : wxSize(viewport.pix_width, viewport.pix_height);
+  const double zoom = scale * std::clamp(window->GetCharHeight() / kUsualCharHeight, 1.0, 3.0);
+  const auto covered = Covered(window, {1.0 * size.x, 1.0 * size.y}, scale);
+  if (view_ && view_->zoom == zoom && view_->covered == covered &&
+      Essence(viewport) == Essence(viewport_))
+    return;
   viewport_ = viewport;
   const auto project = [viewport](LatLon place) {
     PlugIn_ViewPort own = viewport;  // The call reads nothing else, so any thread may make it.
@@ -102,17 +122,13 @@ void Canvas::Follow(const PlugIn_ViewPort& viewport) {
   };
   // OpenCPN's scale holds at the equator.
   const double m_per_px = zoom * std::cos(viewport.clat * M_PI / 180) / viewport.view_scale_ppm;
-  view_ = std::make_shared<View>(View{viewport.pix_width,
-                                      viewport.pix_height,
-                                      zoom,
-                                      m_per_px,
-                                      {viewport.clat, viewport.clon},
-                                      project});
+  view_ = std::make_shared<View>(
+      View{size.x, size.y, zoom, m_per_px, {viewport.clat, viewport.clon}, project, covered});
   easel_.Order(scene_, view_);
 }
 
 void Canvas::Draw(const PlugIn_ViewPort& viewport, wxDC* dc) {
-  Follow(viewport);
+  Follow(viewport, dc != nullptr);
   shown_ = easel_.Latest();
   if (!shown_) return;
   const auto draw = [dc](const Sprite& sprite, const cairo_matrix_t& place, Texture& texture) {

@@ -26,7 +26,7 @@ class Canvas {
     Surface holds;
   };
 
-  void Follow(const PlugIn_ViewPort& viewport);
+  void Follow(const PlugIn_ViewPort& viewport, bool plain);
   static void DrawWithGl(const Sprite& sprite, const cairo_matrix_t& place, Texture& texture);
 
   const int index_;

@@ -218,6 +218,7 @@ wxArrayString GetWaypointGUIDArray();
 std::unique_ptr<PlugIn_Route_Ex> GetRouteEx_Plugin(const wxString& guid);
 std::unique_ptr<PlugIn_Waypoint_Ex> GetWaypointEx_Plugin(const wxString& guid);
 bool AddPlugInRouteEx(PlugIn_Route_Ex*, bool permanent);
+double GetOCPNGUIToolScaleFactor_PlugIn();
 int GetCanvasCount();
 wxWindow* GetCanvasByIndex(int);
 std::shared_ptr<ObservableListener> GetListener(NavDataId, wxEventType, wxEvtHandler*);

@@ -6,7 +6,7 @@
 
 namespace isolane {
 
-wxBitmap Logo();
+wxBitmap Logo(double size_px);
 
 class Panel {
  public:
@@ -21,7 +21,7 @@ class Panel {
   void OnClick(wxMouseEvent& event);
 
   const std::function<void(const Button&)> pressed_;
-  wxBitmap logo_ = Logo();
+  wxBitmap logo_ = Logo(32 * GetOCPNGUIToolScaleFactor_PlugIn());
   int tool_;
   wxWindow* window_;
   bool shown_;

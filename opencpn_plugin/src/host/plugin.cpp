@@ -39,7 +39,7 @@ class Plugin : public opencpn_plugin_118 {
            "An aid to navigation, not a type-approved ECDIS.";
   }
   wxBitmap* GetPlugInBitmap() override {
-    if (!logo_) logo_ = Logo();
+    if (!logo_) logo_ = Logo(32);
     return &*logo_;
   }
 

@@ -30,10 +30,6 @@ constexpr std::array<Setting, 6> kSettings{{
     {"Sound", wire::Field::SWITCH, "1", "Sound alerts", ""},
 }};
 
-wxFileName WorkerSettingsFile() {
-  return {*GetpPrivateApplicationDataLocation() + "/plugins/isolane", "settings.json"};
-}
-
 wxString FindProgram(wxString name) {
   if (name.empty() && (!wxGetEnv("ISOLANE_WORKER", &name) || name.empty())) name = "isolane";
   wxPathList folders;
@@ -121,18 +117,14 @@ wxArrayString Connection::WorkerCommand() const {
   return words;
 }
 
-std::string LoadWorkerSettings() {
-  std::string json;
-  ReadWholeFile(WorkerSettingsFile().GetFullPath(), json);
-  // The wire takes only UTF-8. The worker will say what else is wrong with a damaged file.
-  return Wide(json).empty() ? Utf8(wxString::From8BitData(json.data(), json.size())) : json;
+wxString DataFile(const wxString& name) {
+  return *GetpPrivateApplicationDataLocation() + "/plugins/isolane/" + name;
 }
 
-bool SaveWorkerSettings(const std::string& json) {
-  const wxFileName path = WorkerSettingsFile();
+bool WriteWholeFile(const wxString& path, const std::string& content) {
   wxTempFile file;
-  return path.Mkdir(wxS_DIR_DEFAULT, wxPATH_MKDIR_FULL) && file.Open(path.GetFullPath()) &&
-         file.Write(json.data(), json.size()) && file.Flush() && file.Commit();
+  return wxFileName(path).Mkdir(wxS_DIR_DEFAULT, wxPATH_MKDIR_FULL) && file.Open(path) &&
+         file.Write(content.data(), content.size()) && file.Flush() && file.Commit();
 }
 
 bool ReadWholeFile(const wxString& path, std::string& content) {

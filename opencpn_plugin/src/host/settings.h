@@ -33,10 +33,10 @@ class Connection {
 wxString Recall(const wxString& key, const wxString& usual = "");
 void Remember(const wxString& key, const wxString& value);
 
-// The worker's settings, which only it can read.
-std::string LoadWorkerSettings();
-bool SaveWorkerSettings(const std::string& json);
-
+// The path of a file in the plugin's own folder.
+wxString DataFile(const wxString& name);
+// All or nothing.
+bool WriteWholeFile(const wxString& path, const std::string& content);
 // False if the file cannot be read, or is too large for the wire.
 bool ReadWholeFile(const wxString& path, std::string& content);
 

@@ -1,9 +1,11 @@
 #include "host/sounder.h"
 
-#include <wx/utils.h>
+#include <wx/process.h>
 
 #include <algorithm>
 #include <cmath>
+
+#include "host/settings.h"
 
 namespace isolane {
 namespace {
@@ -35,8 +37,16 @@ std::string Wave(int pips) {
 
 }  // namespace
 
+Sounder::Sounder(std::function<void()> failed) : failed_(std::move(failed)) {
+  Bind(wxEVT_END_PROCESS, [this](wxProcessEvent& event) {
+    event.Skip();
+    player_ = nullptr;
+    if (event.GetExitCode() != 0) Fail();
+  });
+}
+
 Sounder::~Sounder() {
-  if (sound_.IsOk()) wxSound::Stop();
+  if (player_ != nullptr) player_->Detach();
 }
 
 void Sounder::Update(const wire::Picture& picture, Time now) {
@@ -49,14 +59,31 @@ void Sounder::Update(const wire::Picture& picture, Time now) {
     alarm = alarm || alert.priority() == wire::Alert::ALARM;
   }
   sounding_ = std::move(sounding);
-  if (sounding_.empty() || now < next_) return;
+  if (player_ != nullptr && now - started_ > 5s)
+    wxKill(player_->GetPid(), wxSIGKILL, nullptr, wxKILL_CHILDREN);
+  if (sounding_.empty() || now < next_ || player_ != nullptr) return;
+  started_ = now;
   next_ = now + (alarm ? 7s : 15s);
   Play(alarm ? 3 : 2);
 }
 
 void Sounder::Play(int pips) {
-  const std::string wave = Wave(pips);
-  if (!sound_.Create(wave.size(), wave.data()) || !sound_.Play(wxSOUND_ASYNC)) wxBell();
+  const wxString file = DataFile(wxString::Format("pips-%d.wav", pips));
+  if (!wxFileExists(file) && !WriteWholeFile(file, Wave(pips))) return Fail();
+  const std::wstring path = file.ToStdWstring();
+  const std::array<const wchar_t*, 5> command{
+      L"sh", L"-c",
+      L"for player in pw-play paplay aplay afplay; do $player \"$0\" 2>/dev/null && exit; done",
+      path.c_str(), nullptr};
+  player_ = new wxProcess(this);
+  if (wxExecute(command.data(), wxEXEC_ASYNC | wxEXEC_MAKE_GROUP_LEADER, player_) > 0) return;
+  delete std::exchange(player_, nullptr);
+  Fail();
+}
+
+void Sounder::Fail() {
+  wxBell();
+  if (const auto failed = std::exchange(failed_, nullptr)) failed();
 }
 
 }  // namespace isolane

@@ -72,6 +72,7 @@ Painting ChartPainter::Paint(const Scene& scene, const std::shared_ptr<const Vie
   if (scene.stale) drawn.labels.clear();
   if (scene.live) DrawShapes(pen.get(), *scene.live, *view, *scene.palette, drawn);
   drawn.symbols.push_back(PaintBanner(scene, drawn.complete, *view, painting));
+  drawn.symbols.insert(drawn.symbols.end(), view->covered.begin(), view->covered.end());
   if (scene.own_ship) {
     drawn.symbols.push_back(Box::Around(view->project(*scene.own_ship), 18 * view->zoom));
   }

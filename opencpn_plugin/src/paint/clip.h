@@ -27,6 +27,7 @@ struct Box {
   bool Holds(const Box& b) const {
     return Holds(Pixel{b.left, b.top}) && Holds(Pixel{b.right, b.bottom});
   }
+  bool operator==(const Box& b) const { return Holds(b) && b.Holds(*this); }
   bool Meets(const Box& b) const {
     return left < b.right && b.left < right && top < b.bottom && b.top < bottom;
   }

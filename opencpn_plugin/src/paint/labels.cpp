@@ -8,23 +8,25 @@ namespace {
 
 constexpr size_t kMostLabels = 200;
 constexpr int kLargeRank = 8;
-constexpr int kLeaderRank = 7;  // From here up a label stands off rather than give way.
+constexpr int kLeaderRank = 4;  // From here up a label may stand off, on a line to its anchor.
+constexpr double kSamePlacePx = 40;
 
 // Right, left, the corners, above and below.
 constexpr std::array<Pixel, 8> kSides{
     {{1, 0}, {-1, 0}, {1, -1}, {-1, -1}, {1, 1}, {-1, 1}, {0, -1}, {0, 1}}};
 
-// The mean opacity within a box that lies on the surface.
+// Within a box that lies on the surface. Squared, so that lines count and washes hardly do.
 double InkUnder(const Box& box, const Surface& ink) {
   double sum = 0;
   double count = 1;
   for (int y = static_cast<int>(box.top); y < static_cast<int>(box.bottom); y += 2) {
     const uint32_t* row = Row(ink, y);
     for (int x = static_cast<int>(box.left); x < static_cast<int>(box.right); x += 2, ++count) {
-      sum += row[x] >> 24U;
+      const double opacity = (row[x] >> 24U) / 255.0;
+      sum += opacity * opacity;
     }
   }
-  return sum / count / 255;
+  return sum / count;
 }
 
 Box Beside(Pixel anchor, Pixel side, double gap, const Text& text) {
@@ -39,23 +41,23 @@ std::optional<PlacedLabel> Place(const Label& label, const std::shared_ptr<Text>
                                  const Surface& ink) {
   std::optional<PlacedLabel> best;
   double least = 0;
-  double handicap = 0;  // For later choices, so that a label does not hop between equal places.
-  for (const double stand_off : {0.0, 30.0, 60.0}) {
+  const int levels = label.style.label_rank >= kLeaderRank ? 4 : 1;
+  for (int level = 0; level < levels; ++level) {
+    double order = 0;
     for (const Pixel& anchor : label.anchors) {
       for (const Pixel& side : kSides) {
-        handicap += 0.003;
-        if (best && handicap >= least) return best;
-        const Box box = Beside(anchor, side, label.gap_px + stand_off * view.zoom, *text);
+        // Later choices pay a little, so that a label does not hop between equal places.
+        const double handicap = 0.015 * level + 0.0005 * order++;
+        if (best && handicap >= least) break;
+        const Box box = Beside(anchor, side, label.gap_px + 26 * level * view.zoom, *text);
         const auto meets = [&box](const Box& other) { return box.Meets(other); };
         if (!view.Clear().Holds(box) || std::any_of(taken.begin(), taken.end(), meets)) continue;
         const double cost = InkUnder(box, ink) + handicap;
         if (best && cost >= least) continue;
-        best = {text, label.style.colour, box, anchor, stand_off > 0};
+        best = {text, label.style.colour, box, anchor, level > 0};
         least = cost;
       }
     }
-    if (label.style.label_rank < kLeaderRank) break;
-    handicap += 0.04;
   }
   return best;
 }
@@ -71,7 +73,13 @@ std::vector<PlacedLabel> PlaceLabels(Drawn drawn, const View& view, const Surfac
   labels.resize(std::min(labels.size(), kMostLabels));
   std::vector<PlacedLabel> placed;
   for (const Label& label : labels) {
+    // A large label speaks for others of its colour at the same place.
+    const auto speaks_for = [&](const Label& other) {
+      return other.style.label_rank >= kLargeRank && other.style.colour == label.style.colour &&
+             Distance(other.anchors[0], label.anchors[0]) < kSamePlacePx * view.zoom;
+    };
     const bool large = label.style.label_rank >= kLargeRank;
+    if (!large && std::any_of(labels.begin(), labels.end(), speaks_for)) continue;
     const auto text = typesetter.Set(label.text, (large ? 17 : 13) * view.zoom, large);
     if (const auto place = Place(label, text, drawn.symbols, view, ink)) {
       placed.push_back(*place);

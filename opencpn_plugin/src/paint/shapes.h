@@ -14,6 +14,7 @@ struct View {
   double m_per_px = 1;  // On the ground, for each pixel of a style.
   LatLon centre;
   std::function<Pixel(LatLon)> project;  // Not finite where the globe hides the place.
+  std::vector<Box> covered;              // By OpenCPN's own windows and instruments.
 
   Box Screen() const { return Box::At({}, width, height); }
   // Less OpenCPN's toolbar and chart bar.

@@ -24,6 +24,13 @@ void Conversation::SetState(const wire::ToWorker& message) {
 }
 
 bool Conversation::Post(wire::ToWorker message) {
+  // A Signal K server says only once, in its greeting, which vessel is ours.
+  const std::string& delta = message.signal_k().delta_json();
+  if (delta.find("\"self\"") != std::string::npos &&
+      delta.find("\"updates\"") == std::string::npos) {
+    SetState(message);
+    return welcomed_;
+  }
   if (!welcomed_) return false;
   if (message.has_sentences() && !posted_.empty() && posted_.back().has_sentences() &&
       posted_.back().sentences().lines_size() < kLinesInFrame) {

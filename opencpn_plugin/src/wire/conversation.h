@@ -58,9 +58,10 @@ class Conversation {
 
   Heard heard_;
   bool welcomed_ = false;
-  Time last_sign_;                              // Of life.
-  Time next_pulse_;                             // Hello or Heartbeat.
-  std::map<int, State, std::greater<>> state_;  // Routes go last: they start the planning.
+  Time last_sign_;   // Of life.
+  Time next_pulse_;  // Hello or Heartbeat.
+  std::map<int, State, std::greater<>>
+      state_;  // Routes, which start the planning, follow the rest.
   std::vector<wire::ToWorker> posted_;
   std::vector<wire::ToPlugin> requests_;
   uint64_t dropped_input_ = 0;

@@ -1,0 +1,75 @@
+"""What a navigator does with the mouse, and what the ship's sensors send meanwhile."""
+
+import math
+
+import numpy as np
+
+from plugin_bridge.formats.nmea.writer import date_field, position_fields, sentence, time_field
+from scripts.harness.screen import Window
+from scripts.harness.waiting import wait_for
+
+NOON_S = 1_780_315_200
+
+
+def gnss(position, course_deg=0.0, speed_kn=0.0, second=0):
+    utc_s = NOON_S + second
+    motion = f"{speed_kn:.1f}", f"{course_deg:.1f}", date_field(utc_s), "", "", "A"
+    return [
+        sentence("GPRMC", time_field(utc_s), "A", *position_fields(position), *motion),
+        sentence("HEHDT", f"{course_deg:.1f}", "T"),
+    ]
+
+
+def straight_run(leg, start_m, speed_kn, seconds=600):
+    """Timed sentences of a ship on a leg."""
+    course_deg = math.degrees(leg.course_rad()) % 360
+    places = [leg.point(start_m + second * speed_kn * 1852 / 3600) for second in range(seconds)]
+    return [
+        (second, line)
+        for second, place in enumerate(places)
+        for line in gnss(place, course_deg, speed_kn, second)
+    ]
+
+
+def spot(opencpn, colour, area=None):
+    """The middle of all the pixels of a colour, once there are some."""
+    area = area or opencpn.chart
+    found = wait_for(
+        lambda: [pixels] if len(pixels := opencpn.screen.pixels(colour, area)) > 20 else None,
+        f"pixels of colour {colour:06X}",
+    )[0]
+    return found.mean(axis=0) + 0.5
+
+
+def wait_for_spot(opencpn, colour, place, within_px=1.5, area=None):
+    def there():
+        return np.hypot(*(spot(opencpn, colour, area) - place)) < within_px
+
+    wait_for(there, f"colour {colour:06X} at {place}")
+
+
+def choose(opencpn, point, words):
+    """Right-clicks, and chooses a menu item."""
+    screen = opencpn.screen
+    screen.click(point, button=3)
+    left = max(0, round(point[0]) - 400)
+    screen.click(screen.find(words, Window(left, 0, min(800, screen.width - left), screen.height)))
+
+
+def press(opencpn, words):
+    opencpn.screen.click(opencpn.screen.find(words, opencpn.buttons))
+
+
+def dialog(opencpn, title):
+    return wait_for(lambda: opencpn.screen.window(title), f"the dialog {title}")
+
+
+def enter(opencpn, window, label, text):
+    """Replaces the entry beside a label."""
+    _, y = opencpn.screen.find(label, window)
+    opencpn.screen.click((window.left + 0.6 * window.width, y))
+    opencpn.screen.do("key", "ctrl+a", "BackSpace", "type", text)
+
+
+def accept(opencpn, window):
+    opencpn.screen.click((window.left + window.width - 50, window.top + window.height - 25))

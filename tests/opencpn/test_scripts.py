@@ -1,0 +1,59 @@
+"""The demo, the package and the soak, as their users run them."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from scripts.harness.opencpn import FIX, TRACK, TURN
+from scripts.harness.profile import ROOT
+from scripts.harness.soak import Soak
+from scripts.harness.waiting import wait_for
+
+pytestmark = pytest.mark.opencpn
+
+
+def demo(*arguments):
+    command = [sys.executable, "-m", "scripts.harness.demo", *arguments]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+
+def test_the_demo_pictures_a_real_route(data, tmp_path):
+    run = demo(
+        *("--route", data / "routes/norway/NCA_Bergen_Marstein_Vatlestr_In_20250731.rtz"),
+        *("--marks", data / "marks/bergen_lights.csv", "--ship", data / "passages/ship.toml"),
+        *("--log", data / "passages/bergen_clean.nmea", "--screenshot", tmp_path / "shot.png"),
+    )
+    assert run.returncode == 0, run.stderr
+    chart = np.asarray(Image.open(tmp_path / "shot.png"))[:, 70:1050] @ [1 << 16, 1 << 8, 1]
+    assert all((chart == colour).sum() > 20 for colour in (TRACK, TURN, FIX))
+
+
+def test_the_demo_names_a_bad_file(tmp_path):
+    (tmp_path / "empty.rtz").touch()
+    run = demo("--route", tmp_path / "empty.rtz", "--screenshot", tmp_path / "shot.png")
+    assert run.returncode == 2
+    assert "empty.rtz" in run.stderr
+    assert "Traceback" not in run.stderr
+
+
+def test_opencpn_imports_the_package_and_the_plugin_so_installed_works(opencpn, passage, tmp_path):
+    subprocess.run([ROOT / "scripts" / "package", tmp_path], check=True)
+    (tarball,) = tmp_path.glob("isolane*debian*.tar.gz")
+    enabled = {"PlugIns/libisolane_pi.so": {"bEnabled": 1}}
+    profile = passage.profile(passage.route.waypoints[2].position, more=enabled)
+    opencpn.prepare(replace(profile, plugins=()))
+    command = [*opencpn.inside, "opencpn-cmd", "import-plugin", tarball]
+    subprocess.run(command, env=opencpn.environment, check=True)
+    opencpn.start()
+    wait_for(lambda: opencpn.shows(TRACK) and opencpn.shows(TURN), "the plan", 120)
+
+
+def test_a_short_soak(opencpn, passage):
+    """Each fault once. The soak raises if the screen does not answer one as it should."""
+    with Soak(opencpn, passage) as soak:
+        soak.round()
+    assert len(soak.timings["Picture back"]) >= 2
