@@ -35,6 +35,8 @@ Panel::Panel(opencpn_plugin* plugin, std::function<void(const Button&)> pressed)
   const int width = 20 * std::max(window_->GetCharHeight(), 17);
   wxAuiPaneInfo pane;
   pane.Name("Isolane").Caption("Isolane").Right().Layer(1).TopDockable(false).BottomDockable(false);
+  // OpenCPN draws a docked pane's caption black on black.
+  pane.CaptionVisible(false).Gripper().GripperTop();
   pane.MinSize(width * 3 / 4, width).BestSize(width, 2 * width).FloatingSize(width, 2 * width);
   GetFrameAuiManager()->AddPane(window_, pane.Show(shown_));
   GetFrameAuiManager()->Update();
