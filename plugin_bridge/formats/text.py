@@ -117,7 +117,9 @@ def _guessed(content: bytes) -> tuple[str, str]:
     as_utf8 = sample.decode("utf-8", errors="replace")
     broken = as_utf8.count("\ufffd")
     if broken <= len(re.findall(r"[^\x00-\x7f\ufffd]", as_utf8)):
-        return content.decode("utf-8", errors="replace"), "UTF-8 with stray bytes"
+        strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(256)}
+        text = content.decode("utf-8", errors="surrogateescape").translate(strays)
+        return text, "UTF-8 mixed with Windows-1252"
     encoding, name = "cp1252", "Windows-1252"
     degree_signs = set(re.findall(rb"\d([\x80-\xff]) ?\d", sample))
     if degree_signs == {b"\xf8"}:

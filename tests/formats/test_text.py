@@ -29,7 +29,7 @@ def test_a_code_page_is_guessed_aloud(text, encoding):
 
 def test_a_stray_byte_does_not_spoil_the_other_names():
     with noting():
-        assert decode(TEXT.encode() + b"\xff", "f").startswith(TEXT)
+        assert decode(TEXT.encode() + b"Zo\xeb", "f") == TEXT + "Zoë"
 
 
 def test_a_declared_encoding_is_believed_only_if_the_bytes_are_not_utf8():
