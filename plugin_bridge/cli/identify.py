@@ -13,6 +13,7 @@ from plugin_bridge.cli import options
 from plugin_bridge.cli.options import CurrentOption, Format, FormatOption
 from plugin_bridge.cli.output import emit, emit_json, warn
 from plugin_bridge.cli.trial import (
+    AT_MIDSHIPS,
     LengthOption,
     LogsArgument,
     RuddersOption,
@@ -71,7 +72,7 @@ def identify(
     ]
     fit = fit_model(survey(helmed, ship, flow), model.value)
     if ship_file is None:
-        warn("no --ship given: positions are taken to be of midships")
+        warn(f"no --ship given: {AT_MIDSHIPS}")
     for finding in fit.findings:
         warn(finding.message)
     if output or format_ is Format.TABLE:

@@ -23,6 +23,7 @@ class TrialFormat(StrEnum):
     HTML = "html"
 
 
+AT_MIDSHIPS = "positions are taken to be of midships; an antenna elsewhere spoils the figures"
 LogsArgument = Annotated[
     list[Path], typer.Argument(metavar="LOG...", help="Trial logs: NMEA, or CSV.")
 ]
@@ -113,8 +114,8 @@ def trial(
         for log, rudder_rad in read_logs(logs, ship, rudders_deg)
     ]
     if ship_file is None:
-        verdicts = "" if ship else ", and without --length there are no IMO verdicts"
-        warn(f"no --ship given: positions are taken to be of midships{verdicts}")
+        verdicts = "" if ship else ". Without --length there are no IMO verdicts"
+        warn(f"no --ship given: {AT_MIDSHIPS}{verdicts}")
     for finding in (finding for each in trials for finding in each.findings):
         warn(finding.message)
     format_ = format_ or options.format_of(output, TrialFormat.TABLE)

@@ -151,12 +151,9 @@ def _with_turning(ship: Ship, section: _Section, given: dict[str, Any]) -> Ship:
     for name in keys.MODEL_NEEDS[model]:
         if name not in section.values and not generic:
             raise section.fault(name, f"is missing; the {model} model needs it")
-    ship = replace(
-        ship,
-        generic=generic,
-        validity=Validity(*map(section.span, keys.VALIDITY)),
-        **{"rudder_rate_rad_s": None, **section.fields(keys.ANY_MODEL)},
-    )
+    validity = Validity(*map(section.span, keys.VALIDITY))
+    ship = replace(ship, generic=generic, validity=validity, rudder_rate_rad_s=None)
+    ship = replace(ship, **section.fields(keys.ANY_MODEL))
     if model != "response":
         turning = _linear(section, model, linear, given)
         return replace(

@@ -5,7 +5,7 @@ import textwrap
 import tomllib
 from pathlib import PurePath
 
-from plugin_bridge.formats.ship_file import model_name, ship_text
+from plugin_bridge.formats.ship_file import model_name, parse_ship, ship_text
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.ship import Ship
 from plugin_bridge.report.json_values import current_json, degrees, finding_json, knots, rounded
@@ -22,7 +22,9 @@ def fitted_ship_text(fit: Identified, estimated: list[str]) -> str:
     comments = [f"Fitted by isolane identify to {', '.join(sources)}."]
     if estimated:
         comments.append(f"Estimated from her length, for you to correct: {', '.join(estimated)}.")
-    return ship_text(fit.ship, textwrap.wrap(" ".join(comments), 96))
+    text = ship_text(fit.ship, textwrap.wrap(" ".join(comments), 96))
+    parse_ship(text, "the logs give an impossible ship (check their units and --length)")
+    return text
 
 
 def run_rows(fit: Identified) -> list[tuple[str, ...]]:

@@ -23,6 +23,8 @@ from plugin_bridge.trials.log import Places, TrialLog, current_of, flow_ms, nois
 from plugin_bridge.trials.steady_circle import SteadyCircle, joint_circle, triangle_circle
 from plugin_bridge.trials.swing import crossing_s, direction_rad
 
+# The current at the entry is not quite the mean of that in the steady turn.
+_WANDER_MS = 0.03 * KNOT_MS
 _GIVEN_SIGMA_MS = 0.05 * KNOT_MS
 # Without a heading, her course stands in for it, and lags it by up to this much.
 _UNKNOWN_DRIFT_RAD = math.radians(10.0)
@@ -160,9 +162,8 @@ def _reach(
         bend_m = abs(there.slope) / rate_rad_s * _UNKNOWN_DRIFT_RAD**2 * (1 + 1j)
         late_m = _magnitudes((earlier - there.value) * axis) + bend_m
     flow_sigma = circle.current.sigma_ms if circle.current else None
-    everywhere = math.hypot(
-        there.sigma, start.sigma_m, taken_s * (flow_sigma or UNKNOWN_CURRENT_SIGMA_MS)
-    )
+    drifted_m = taken_s * math.hypot(flow_sigma or UNKNOWN_CURRENT_SIGMA_MS, _WANDER_MS)
+    everywhere = math.hypot(there.sigma, start.sigma_m, drifted_m)
     errors = (
         late_m,
         1j * reach * start.course_rad.sigma,

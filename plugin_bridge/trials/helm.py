@@ -85,7 +85,8 @@ def _starts_straight(log: TrialLog, last: int) -> bool:
     turned = np.abs(direction_rad(log)[: last + 1] - direction_rad(log)[0])
     angle = min(math.radians(20.0), float(turned.max()))
     early_s, late_s = (crossing_s(log.time_s, turned, share * angle) for share in (0.25, 1.0))
-    return (early_s or 0.0) - log.time_s[0] > 0.35 * ((late_s or 0.0) - log.time_s[0])
+    first_s = float(log.time_s[0])
+    return (early_s or first_s) - first_s > 0.35 * ((late_s or first_s) - first_s)
 
 
 def gear_speed_rad_s(logs: list[TrialLog]) -> float | None:
@@ -114,7 +115,8 @@ def swing_holds(log: TrialLog) -> list[Hold]:
     rate = rate_rad_s(time_s, averaged(time_s, heading_rad, time_s, width_s), width_s)
     holds = []
     for side in (1, -1):
-        swinging = averaged(time_s, 1.0 * (side * rate > 0.2 * fastest_rad_s), time_s, 4 * width_s)
+        brisk = (side * rate > 0.2 * fastest_rad_s).astype(float)
+        swinging = averaged(time_s, brisk, time_s, 4 * width_s)
         for part in stretches(swinging > 0.5):
             time, turned = time_s[part], side * (heading_rad[part] - heading_rad[part.start])
             if turned[-1] < _LEAST_SWING_RAD / 2:

@@ -12,13 +12,16 @@ their current and their approach speed.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.model.current import Current
 from plugin_bridge.trials import hull
-from plugin_bridge.trials.log import Places
+from plugin_bridge.trials.log import Places, flow_ms
 from plugin_bridge.trials.runs import STEP_LENGTHS, Run
 
 _NUDGE_RATE, _NUDGE_HEADING = 0.25, 0.2
@@ -28,10 +31,10 @@ _SHARED_LENGTHS = 2.0
 _LEAST_SIGMAS = np.array([[0.0025], [0.004]])
 _DEEP_RAD, _DEEP_WORTH = math.radians(120.0), 0.25
 _HULL = len(hull.TYPICAL)
-# After the hull come the common current (north, east), speed and log error, then each run's own.
-_COMMON_SCALE = np.array([0.3, 0.3, 0.03, 0.03])
-_SHARED = _HULL + len(_COMMON_SCALE)
-_NORTH, _EAST, _LOG_SPEED, _SURGE, _SWING, _HEADING, _HELM = range(7)
+# After the hull come the unknowns that all runs share, and then each run's own.
+_USUAL_NORTH, _USUAL_EAST, _USUAL_SPEED, _LOG_ERROR, _GYRO, _SHARED = range(_HULL, _HULL + 6)
+_COMMON_SCALE = np.array([0.3, 0.3, 0.03, 0.03, 0.01])
+_NORTH, _EAST, _LN_SPEED, _SURGE, _SWING, _HEADING, _HELM = range(7)
 _OWN_SCALE = np.array([0.3, 0.3, 0.03, 0.03, 0.03, 0.005, 0.005])
 
 
@@ -42,6 +45,8 @@ class FittedRun:
     speed_ms: float
     """Through the water on a straight course, at that engine setting."""
     starts_steady: bool
+    gyro_error_rad: float
+    """To be added to the logged heading."""
     heading_misfit_rad: float
     velocity_misfit: float
     """As a share of her speed."""
@@ -57,11 +62,10 @@ class HullFit:
 class _Problem:
     """Arrays are [step, run, variant]: the hull as it stands, and with each unknown moved."""
 
-    def __init__(
-        self, runs: list[Run], length_m: float, flows_ms: list[complex], given: bool
-    ) -> None:
-        self.runs, self.length_m, self.given = runs, length_m, given
-        self.flows_ms = np.array(flows_ms, dtype=complex)
+    def __init__(self, runs: list[Run], length_m: float, currents: list[Current]) -> None:
+        self.runs, self.length_m = runs, length_m
+        self.flows_ms = np.array([flow_ms(current) for current in currents])
+        self.flow_sigmas_ms = np.array([[current.sigma_ms or math.inf] for current in currents])
         steps = max(len(run.time_s) for run in runs)
 
         def stacked(name: str) -> Floats:
@@ -91,14 +95,14 @@ class _Problem:
     def first_guess(self) -> Floats:
         own = np.zeros((len(self.runs), len(_OWN_SCALE)))
         own[:, _NORTH], own[:, _EAST] = self.flows_ms.real, self.flows_ms.imag
-        own[:, _LOG_SPEED], own[:, _SWING] = np.log(self.speeds_ms), self.swings * ~self.steady
-        common = [*np.median(own[:, : _LOG_SPEED + 1], axis=0), 0.0]
+        own[:, _LN_SPEED], own[:, _SWING] = np.log(self.speeds_ms), self.swings * ~self.steady
+        common = [*np.median(own[:, : _LN_SPEED + 1], axis=0), 0.0, 0.0]
         return np.concatenate([hull.TYPICAL, common, own.ravel()])
 
     def errors(self, shared: Floats, own: Floats) -> tuple[Floats, Places]:
         """Of heading, and of velocity as a share of her speed. `own` is [unknown, run, variant]."""
         terms = [np.broadcast_to(values, own.shape[1:]).copy() for values in shared[:_HULL]]
-        speed_ms = np.exp(own[_LOG_SPEED])
+        speed_ms = np.exp(own[_LN_SPEED])
         step = speed_ms * self.step_s / self.length_m
         state = (np.exp(own[_SURGE]), -terms[hull.SLIDE] * own[_SWING], own[_SWING])
         heading = self.heading[0] + own[_HEADING]
@@ -111,6 +115,7 @@ class _Problem:
             heading = heading + step * (middle[2] + _NUDGE_HEADING * error)
             surge[index], sway[index] = middle[:2]
         ahead = np.exp(0.5j * (self.heading + np.roll(self.heading, -1, axis=0)))
+        ahead = ahead * np.exp(1j * shared[_GYRO])
         moved = speed_ms * (surge + 1j * sway) * ahead + own[_NORTH] + 1j * own[_EAST]
         strayed_m = self.place_m - (np.cumsum(moved, axis=0) - moved) * self.step_s
         span_m = _WINDOW * self.step_s * self.speeds_ms[:, None]
@@ -119,21 +124,17 @@ class _Problem:
     def expectations(self, shared: Floats, own: Floats) -> Floats:
         """Each run's own unknowns against what is expected of them, as [term, run, variant]."""
         flow, steady = own[: _EAST + 1], self.steady[:, None]
-        if self.given:
-            flow_misfit = (
-                flow - np.array([self.flows_ms.real, self.flows_ms.imag])[..., None]
-            ) / 0.02
-        else:
-            apart = (flow - shared[_HULL : _HULL + 2, None]) / 0.03
-            flow_misfit = apart * _forgiving(np.hypot(*apart), 2.0)
-        faster = (own[_LOG_SPEED] - shared[_HULL + 2]) / 0.01
+        found = np.array([self.flows_ms.real, self.flows_ms.imag])[..., None]
+        apart = (flow - shared[[_USUAL_NORTH, _USUAL_EAST], None]) / 0.03
+        faster = (own[_LN_SPEED] - shared[_USUAL_SPEED]) / 0.01
         logged = np.log([[run.logged_speed_ms or math.nan] for run in self.runs])
-        log_error = np.nan_to_num(own[_LOG_SPEED] + own[_SURGE] + shared[_HULL + 3] - logged) / 0.01
+        log_error = np.nan_to_num(own[_LN_SPEED] + own[_SURGE] + shared[_LOG_ERROR] - logged) / 0.01
         slowed = own[_SURGE] / np.where(steady, 0.003, 0.3)
         swinging = (own[_SWING] - self.swings[:, None] * ~steady) / np.where(steady, 0.004, 0.2)
         return np.array(
             [
-                *flow_misfit,
+                *((flow - found) / self.flow_sigmas_ms),
+                *(apart * _forgiving(np.hypot(*apart), 2.0)),
                 faster * _forgiving(faster, 1.0),
                 log_error * _forgiving(log_error, 4.0),
                 slowed * _forgiving(slowed, 8.0),
@@ -154,7 +155,12 @@ class _Problem:
         heading, velocity = heading * self.worth, velocity * self.worth[:-_WINDOW]
         expected = self.expectations(shared, own)
         unusual = (shared[:_HULL] - hull.TYPICAL[:, None]) / hull.SPREAD[:, None]
-        common = shared[[_HULL, _HULL + 1, _HULL + 3]] / [[0.5], [0.5], [0.02]]
+        common = shared[[_USUAL_NORTH, _USUAL_EAST, _LOG_ERROR, _GYRO]] / [
+            [0.5],
+            [0.5],
+            [0.02],
+            [0.005],
+        ]
         blocks = [np.concatenate([unusual * _forgiving(unusual, 8.0), common])]
         for run in range(len(self.runs)):
             strayed = velocity[self.windows[:, run], run] * weights[1, run]
@@ -198,29 +204,30 @@ def _descend(problem: _Problem, x: Floats, tolerance: float) -> tuple[Floats, Fl
     from scipy.optimize import least_squares
 
     others = len(x) - _HULL
-    latest: dict[bytes, Floats] = {}
 
-    def values(x: Floats) -> Floats:
-        misfits, latest[x.tobytes()] = problem.misfits(x)
-        for stale in list(latest)[:-1]:
-            del latest[stale]
-        return misfits
+    # The solver asks for the misfits and then, at the same place, for their Jacobian.
+    @lru_cache(maxsize=1)
+    def evaluated(packed: bytes) -> tuple[Floats, Floats]:
+        return problem.misfits(np.frombuffer(packed))
+
+    def part(index: int) -> Callable[[Floats], Floats]:
+        return lambda x: evaluated(x.tobytes())[index]
 
     fit = least_squares(
-        values,
+        part(0),
         x,
-        lambda x: latest[x.tobytes()] if x.tobytes() in latest else problem.misfits(x)[1],
+        part(1),
         bounds=(np.append(hull.LEAST, [-np.inf] * others), np.inf),
         x_scale=np.concatenate([hull.SPREAD, _COMMON_SCALE, *[_OWN_SCALE] * len(problem.runs)]),
         ftol=tolerance,
         max_nfev=25,
     )
-    return fit.x, fit.jac
+    return fit.x, np.asarray(fit.jac)
 
 
-def fit_hull(runs: list[Run], length_m: float, flows_ms: list[complex], given: bool) -> HullFit:
-    """`flows_ms` is the current in each run: a first guess, unless `given`."""
-    problem = _Problem(runs, length_m, flows_ms, given)
+def fit_hull(runs: list[Run], length_m: float, currents: list[Current]) -> HullFit:
+    """Each run's current is held within its sigma; with none, it is only a first guess."""
+    problem = _Problem(runs, length_m, currents)
     x = problem.first_guess()
     for tolerance in (3e-2, 2e-3):
         x, jacobian = _descend(problem, x, tolerance)
@@ -230,7 +237,8 @@ def fit_hull(runs: list[Run], length_m: float, flows_ms: list[complex], given: b
     # The long tails flatten the prior far out, but a hull is never less known than before.
     information[:_HULL, :_HULL] += np.diag(0.1 / hull.SPREAD**2)
     fitted = [
-        FittedRun(run, complex(own[_NORTH], own[_EAST]), math.exp(own[_LOG_SPEED]), steady, *misfit)
+        FittedRun(run, complex(*own[:2]), math.exp(own[_LN_SPEED]), steady, x[_GYRO], *misfit)
         for run, own, steady, misfit in zip(runs, _own(x).T, problem.steady, scatter.T, strict=True)
     ]
-    return HullFit(x[:_HULL], np.linalg.pinv(information, hermitian=True)[:_HULL, :_HULL], fitted)
+    covariance = np.linalg.pinv(information, hermitian=True).astype(float)
+    return HullFit(x[:_HULL], covariance[:_HULL, :_HULL], fitted)

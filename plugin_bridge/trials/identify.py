@@ -17,20 +17,21 @@ import numpy as np
 from plugin_bridge.errors import InputError
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.units import KNOT_MS
-from plugin_bridge.model.current import Current
+from plugin_bridge.model.current import SLACK, Current
 from plugin_bridge.model.findings import Finding
 from plugin_bridge.model.ship import Ship, Validity
 from plugin_bridge.trials import hull
 from plugin_bridge.trials.circle import Circle
 from plugin_bridge.trials.helm import gear_speed_rad_s, rudder_holds
 from plugin_bridge.trials.hull_fit import FittedRun, HullFit, fit_hull
-from plugin_bridge.trials.log import TrialLog, flow_ms
+from plugin_bridge.trials.log import TrialLog, current_of
 from plugin_bridge.trials.manoeuvres import analyse_trial, check_rudder_sense, has_rudder
 from plugin_bridge.trials.model_error import turn_errors
 from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, run_errors
 from plugin_bridge.trials.runs import Run, cut_runs
 
 _MOST_RUNS = 24
+_LEAST_CURRENT_SIGMA_MS = 0.008
 _ERROR_FLOOR = 0.05
 _WORST_ERROR = 0.6
 _WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
@@ -63,9 +64,10 @@ def survey(logs: list[TrialLog], ship: Ship, current: Current | None = None) -> 
         Finding("log", f"{log.source}: {note}", serious=False) for log in logs for note in log.notes
     ]
     runs = _runs(logs, ship.length_m, findings)
-    flows = [flow_ms(current)] * len(runs) if current else _first_flows(logs, runs)
-    fit = fit_hull(runs, ship.length_m, flows, current is not None)
-    good = [run for run in fit.runs if _follows(run)]
+    given = current and replace(current, sigma_ms=_LEAST_CURRENT_SIGMA_MS)
+    currents = dict.fromkeys(runs, given) if given else _circle_currents(logs, runs)
+    fit = fit_hull(runs, ship.length_m, [currents[run] for run in runs])
+    good = [run.run for run in fit.runs if _follows(run)]
     if not good:
         raise InputError(
             "her motion does not follow her rudder as a ship's does: check --length, that the"
@@ -73,8 +75,7 @@ def survey(logs: list[TrialLog], ship: Ship, current: Current | None = None) -> 
         )
     if len(good) < len(runs):
         findings += [_left_out(run.run) for run in fit.runs if not _follows(run)]
-        flows = [flow_ms(current) if current else run.flow_ms for run in good]
-        fit = fit_hull([run.run for run in good], ship.length_m, flows, current is not None)
+        fit = fit_hull(good, ship.length_m, [currents[run] for run in good])
     gear_rad_s = gear_speed_rad_s(logs)
     if gear_rad_s is None:
         message = "The logs do not show how fast the rudder moves: check rudder_rate_deg_s."
@@ -126,8 +127,8 @@ def _runs(logs: list[TrialLog], length_m: float, findings: list[Finding]) -> lis
     return [run for run in runs if run in largest]
 
 
-def _first_flows(logs: list[TrialLog], runs: list[Run]) -> list[complex]:
-    """From the nearest circle in the same log, or else from the other logs' circles."""
+def _circle_currents(logs: list[TrialLog], runs: list[Run]) -> dict[Run, Current]:
+    """From the circle in each run; or, as a first guess, from the nearest circle elsewhere."""
     circles = []
     for log in logs:
         if any(run.source == log.source and run.swing_rad > math.pi for run in runs):
@@ -135,13 +136,24 @@ def _first_flows(logs: list[TrialLog], runs: list[Run]) -> list[complex]:
                 found = analyse_trial(log).manoeuvres
                 circles += [one for one in found if isinstance(one, Circle) and one.current]
 
-    def nearest(run: Run) -> complex:
+    def nearest(run: Run) -> Current:
         def remoteness(circle: Circle) -> tuple[bool, float]:
             return circle.log.source != run.source, abs(circle.hold.start_s - run.time_s[0])
 
-        return min(circles, key=remoteness).flow_ms if circles else 0j
+        if not circles:
+            return SLACK
+        circle = min(circles, key=remoteness)
+        inside = (
+            circle.log.source == run.source
+            and run.time_s[0] <= (circle.hold.start_s + circle.hold.end_s) / 2 <= run.time_s[-1]
+        )
+        if not (inside and circle.steady):
+            return current_of(circle.flow_ms)
+        return current_of(
+            circle.flow_ms, math.hypot(2 * circle.steady.flow_sigma_ms, _LEAST_CURRENT_SIGMA_MS)
+        )
 
-    return [nearest(run) for run in runs]
+    return {run: nearest(run) for run in runs}
 
 
 def _follows(run: FittedRun) -> bool:
@@ -175,9 +187,11 @@ def fit_model(found: Survey, model: str) -> Identified:
             "the logs cannot determine a model: after a 90° turn her track would be uncertain by"
             f" more than {_WORST_ERROR} of her length. Add a turning circle and a 20°/20° zigzag"
         )
+    # A hull that is ill known may be of quite another kind, which a linear estimate cannot see.
+    unknown *= 1 + 3 * unknown
     error = math.hypot(unknown, uncopied, _ERROR_FLOOR)
     validity = Validity(errors.valid_rudder_rad(ship.rudder_rad, error), _valid_speeds_ms(fit.runs))
-    advice = _advice(fit.runs, unknown, uncopied, model)
+    advice = _advice(unknown, uncopied, model)
     ship = replace(ship, model_error=error, validity=validity)
     return Identified(ship, fit.runs, (*found.findings, *advice))
 
@@ -194,12 +208,14 @@ def _exact_fit(model: str, ship: Ship, runs: list[FittedRun]) -> Ship | None:
     if not steady:
         return None
     fitted = fit_to_runs(model, ship, steady)
+    # The response model comes close to many a ship, and yet does better by way of the hull.
+    slack = 1.0 if model == "response" else 3.0
     for run in steady:
         astray, turned = run_errors(fitted, run)
         jitter_m = np.abs(np.diff(astray, 2)).mean() * ship.length_m / 2
-        if np.std(astray) * ship.length_m > 0.01 * ship.length_m + 2 * jitter_m:
+        if np.std(astray) * ship.length_m > slack * 0.01 * ship.length_m + 2 * jitter_m:
             return None
-        if np.std(turned) > 0.002 + np.abs(np.diff(turned, 2)).mean():
+        if np.std(turned) > slack * 0.002 + np.abs(np.diff(turned, 2)).mean():
             return None
     return fitted
 
@@ -229,23 +245,14 @@ def _ordinary_turns(
     )
 
 
-def _advice(runs: list[FittedRun], unknown: float, uncopied: float, model: str) -> list[Finding]:
+def _advice(unknown: float, uncopied: float, model: str) -> list[Finding]:
     advice = []
-    if unknown > 0.15:
-        swings = [run.run.heading_rad - run.run.heading_rad[0] for run in runs]
-        sides = [
-            name
-            for name, side in (("starboard", 1), ("port", -1))
-            if max((side * swing).max() for swing in swings) < 1.5
-        ]
-        wanted = (
-            f"a turning circle to {' and one to '.join(sides)}"
-            if sides
-            else "a zigzag, and a circle with 15° of rudder,"
+    if unknown > 0.18:
+        message = (
+            "The model is rough. A hard-over circle to each side and a 20°/20° zigzag, in calm"
+            " water, would improve it."
         )
-        advice.append(
-            Finding("more-trials", f"The model is rough: {wanted} in calm water would improve it.")
-        )
+        advice.append(Finding("more-trials", message))
     if model != "response" and uncopied > 0.15:
         message = f"The {model} model suits her poorly: --model response would miss by less."
         advice.append(Finding("poor-model", message))

@@ -64,6 +64,7 @@ def turn_errors(ship: Ship, fit: HullFit, reach_deg: float, copied: bool) -> Tur
     uncopied = model_turns(ship, rudder_rad, turns.counter_after[0]).offset(change_rad) - offsets[0]
 
     def both_sides(errors: Floats) -> Floats:
-        return np.nan_to_num(np.hypot(*errors.reshape(2, -1)) / math.sqrt(2), nan=math.inf)
+        rms = np.sqrt(np.mean(errors.reshape(2, -1) ** 2, axis=0))
+        return np.where(np.isnan(rms), math.inf, rms)
 
     return TurnErrors(angles_rad, both_sides(unknown), both_sides(uncopied * copied))

@@ -66,7 +66,7 @@ def _fit(form: _Form, misfits: Callable[[Ship], Floats], prior_weight: float) ->
     least, most = (10 + (limit - form.typical) / form.spread for limit in (form.least, form.most))
     start = np.maximum(10.0, least + 0.2)
     z = least_squares(
-        weighted, start, bounds=(least, most), diff_step=1e-4, ftol=2e-3, max_nfev=30
+        weighted, start, bounds=(least, most), diff_step=start * 1e-5, ftol=2e-3, max_nfev=30
     ).x
     return form.build(form.typical + (z - 10) * form.spread)
 
@@ -96,7 +96,7 @@ def run_errors(ship: Ship, fitted: FittedRun) -> tuple[Places, Floats]:
     place, heading = replay(ship, fitted.speed_ms, run.step_s, run.rudder_rad[part])
     first_rad = float(np.mean(run.heading_rad[:3] - heading[:3]))
     water_m = (run.place_m - fitted.flow_ms * run.time_s)[part]
-    astray = (place * cmath.exp(1j * first_rad) - water_m) / ship.length_m
+    astray = (place * cmath.exp(1j * (first_rad + fitted.gyro_error_rad)) - water_m) / ship.length_m
     return astray - astray[:5].mean(), heading + first_rad - run.heading_rad[part]
 
 

@@ -89,7 +89,7 @@ def joint_circle(
         scales = [_worth(left, rough_m) for left in misfits(x)]
         fit = least_squares(weighted, x, args=(scales,), x_scale="jac", method="lm")
         x = fit.x
-    inverse = np.linalg.pinv(fit.jac)
+    inverse = np.linalg.pinv(np.asarray(fit.jac))
     sigmas = np.linalg.norm(inverse, axis=1)
     if flow_sigma_ms is None:
         flow_ms, flow_sigma_ms = complex(x[2], x[3]), math.hypot(*sigmas[2:4]) / math.sqrt(2)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -33,6 +34,7 @@ def rate_rad_s(time_s: Floats, heading_rad: Floats, width_s: float) -> Floats:
     return averaged(time_s, np.gradient(heading_rad, time_s), time_s, width_s)
 
 
+@lru_cache(maxsize=4)
 def direction_rad(log: TrialLog, flow_ms: complex = 0j) -> Floats:
     """Her heading, or without one her course through water that flows so. Not wrapped."""
     if log.heading_rad is not None:
@@ -53,7 +55,7 @@ def unwrapped(time_s: Floats, angle_rad: Floats) -> Floats:
     angle_rad, steps_s = np.unwrap(angle_rad), np.diff(time_s)
     if len(steps_s) < 3:
         return angle_rad
-    for gap in np.flatnonzero(steps_s > 10 * np.median(steps_s)):
+    for gap in np.flatnonzero(steps_s > 10 * np.median(steps_s)).tolist():
         first, last = max(gap - 15, 0), min(gap + 16, len(steps_s))
         if first == gap or last == gap + 1:
             continue
@@ -105,7 +107,7 @@ def onset(time_s: Floats, turned_rad: Floats, rough_s: float, until_rad: float) 
 
         def ramped(t: Floats) -> Floats:
             t = np.maximum(t, 0.0)
-            return t * t / 2 - lag * t - lag * lag * np.expm1(-t / lag)
+            return np.asarray(t * t / 2 - lag * t - lag * lag * np.expm1(-t / lag))
 
         shape = np.column_stack(
             [np.ones_like(time), ramped(time - start) - ramped(time - start - ramp)]
@@ -117,5 +119,7 @@ def onset(time_s: Floats, turned_rad: Floats, rough_s: float, until_rad: float) 
     start, _, ramp = fit.x
     if start + ramp / 2 < time[0]:
         return None
-    variance = np.linalg.pinv(fit.jac.T @ fit.jac)[0, 0] * max(2 * fit.cost / len(time), 1.0)
+    variance = np.sum(np.linalg.pinv(np.asarray(fit.jac))[0] ** 2) * max(
+        2 * fit.cost / len(time), 1.0
+    )
     return Moment(rough_s + rise_s * max(start, time[0]), rise_s * math.sqrt(variance + 0.05**2))

@@ -25,6 +25,26 @@ def zigzag(name, angle_deg=20, before_s=0, after_s=0):
     return trials.zigzag(SHIPS[name], angle_deg, before_s, after_s)
 
 
+@cache
+def afternoon(name):
+    """A circle each way and a zigzag in one log, with straight runs between."""
+    ship, stage, since_s, course, order = SHIPS[name], 0, 0.0, 0.0, 20.0
+    run_s = 25 * ship.length_m / ship.speed_ms
+
+    def helm(time_s, heading, rate):
+        nonlocal stage, since_s, course, order
+        late = time_s - since_s > run_s
+        if (stage in (1, 3) and abs(heading - course) > 600) or (stage not in (1, 3) and late):
+            stage, since_s, course = stage + 1, time_s, heading
+        if stage == 5 and (heading - course) / order > 1:
+            order = -order
+        return {1: 35.0, 3: -35.0, 5: order}.get(
+            stage, trials.autopilot(ship, course - heading, rate)
+        )
+
+    return trials.record(ship, helm, lambda *_: stage == 7)
+
+
 def circle_truth(rows, before_s=0):
     """Advance, transfer and tactical diameter, straight from their definitions."""
     rows = rows[before_s:]

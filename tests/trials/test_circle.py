@@ -10,7 +10,7 @@ from plugin_bridge.model.current import Current
 from plugin_bridge.trials.manoeuvres import Helm, analyse_trial
 from scripts.benchmarks.model_trials import as_log, at_sea
 from scripts.benchmarks.turn_models import CURRENT_MS, circle_errors
-from tests.trials.logs import SHIPS, circle, circle_truth, zigzag
+from tests.trials.logs import SHIPS, afternoon, circle, circle_truth, zigzag
 
 TARGETS = [0.5, 2.0, 2.0, 2.0, 0.05]
 
@@ -52,6 +52,13 @@ def test_it_is_found_between_a_straight_run_and_a_pull_out(name, missing):
             assert figure.value == pytest.approx(truth, rel=0.07 if missing else 0.02)
             held.append(abs(figure.value - truth) < figure.error_95)
     assert np.mean(held) > 0.85
+
+
+def test_several_manoeuvres_in_one_log():
+    first, second, third = analyse_trial(sea_log(afternoon("container"))).manoeuvres
+    assert (first.hold.side, second.hold.side) == (1, -1)
+    assert second.advance_m.value == pytest.approx(circle_truth(circle("container"))[0], rel=0.02)
+    assert third.check_rad == pytest.approx(math.radians(20))
 
 
 def test_speed_loss_and_drift_angle():

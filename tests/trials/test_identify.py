@@ -12,7 +12,7 @@ from plugin_bridge.trials.manoeuvres import Helm, with_told_rudder
 from plugin_bridge.turning.dynamics import dynamics
 from scripts.benchmarks import turn_models as bench
 from scripts.benchmarks.model_trials import as_log, at_sea, passage
-from tests.trials.logs import SHIPS, circle, zigzag
+from tests.trials.logs import SHIPS, afternoon, circle, zigzag
 
 
 @cache
@@ -62,6 +62,17 @@ def test_each_log_may_have_its_own_current():
     runs = [at_sea(first, (0.6, 0.1), 2.0), at_sea(second, (-0.3, 0.5), 2.0, 40)]
     fit = check("container", [as_log(rows[:, :5]) for rows in runs], bench.ONE_SIDE)
     assert abs(fit.runs[1].flow_ms - (0.5 - 0.3j)) < 0.15
+
+
+def test_a_whole_afternoon_in_one_log():
+    rows = at_sea(afternoon("container"), bench.CURRENT_MS, 2.0)
+    check("container", [as_log(rows)], bench.BOTH_SIDES)
+
+
+def test_one_circle_alone_gives_a_rough_model_that_says_so():
+    fit = check("container", [as_log(circle("container"))], (0.3, 0.6, 1.0))
+    assert fit.ship.model_error > 0.3
+    assert "more-trials" in {finding.id for finding in fit.findings}
 
 
 def test_an_ordinary_passage():
