@@ -54,13 +54,13 @@ def mark_features(
     fix: RadarFix, marks: Mapping[str, Mark], rejected: Sequence[Rejection], advice: Advice | None
 ) -> list[Feature]:
     features = [
-        Feature("mark-in-use", marks[name].position, _IN_USE, f"T{number}", _of(name, number))
+        Feature("fix-mark", marks[name].position, _IN_USE, f"T{number}", _of(name, number))
         for number, name in fix.marks.items()
         if name in marks
     ]
     features += [
         Feature(
-            "mark-rejected",
+            "fix-rejected",
             one.mark.position,
             _REJECTED,
             f"T{one.number} off mark",
@@ -72,7 +72,7 @@ def mark_features(
     if advice:
         properties = {"name": advice.mark.name, "gain": round(advice.gain, 2)}
         features.append(
-            Feature("mark-advised", advice.mark.position, _ADVICE, "Acquire next", properties)
+            Feature("fix-advice", advice.mark.position, _ADVICE, "Acquire next", properties)
         )
     return features
 
@@ -83,7 +83,7 @@ def gnss_features(fix: RadarFix, check: GnssCheck) -> list[Feature]:
     gnss, offset_m = fix.position.moved(*check.offset_m), math.hypot(*check.offset_m)
     style = _FALSE_GNSS_LINE if check.mismatch else _GNSS_LINE
     properties = {"offset_m": round(offset_m, 1)}
-    features = [Feature("gnss-offset", _line([fix.position, gnss]), style, None, properties)]
+    features = [Feature("fix-to-gnss", _line([fix.position, gnss]), style, None, properties)]
     if check.mismatch:
         features.append(Feature("gnss", gnss, _FALSE_GNSS, f"GNSS {offset_m:,.0f} m off"))
     return features

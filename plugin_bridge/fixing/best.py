@@ -36,6 +36,7 @@ _BEYOND_SIGHT_M = 400_000.0
 _POOR = 3.0  # the ellipse's length over its width
 _FINE_CUT_RAD = math.radians(25.0)
 _MOST_SUSPECTS = 12
+_NO_CROSSING = "the lines of position do not cross: check the marks' names and the figures"
 
 
 class _Explanation(NamedTuple):
@@ -54,7 +55,7 @@ def solve(
         raise NoFix("a fix needs two lines of position: two marks, or one's range and bearing")
     fits = _fits(lines, sensors)
     if not fits:
-        raise NoFix("the lines of position do not cross: check the marks' names and the bearings")
+        raise NoFix(_NO_CROSSING)
     findings: list[Finding] = []
     causes = [_Explanation((), fits)]
     if not _consistent(fits[0]):
@@ -68,6 +69,8 @@ def solve(
     if left_out:
         findings.append(_blunder(causes))
     if not _consistent(fit):
+        if fit.spare < 1:
+            raise NoFix(_NO_CROSSING)
         scale = fit.misfit / max(fit.spare, 1)
         covariance = Covariance.of(covariance.matrix * scale)
         findings.append(
@@ -86,7 +89,8 @@ def solve(
             f"{count} positions fit, so the fix is ambiguous: {places}. Add a line, or --near."
         )
         findings.append(Finding("two-positions", message, position=fits[1].position))
-    findings += _cautions(fit, used, sensors)
+    if _consistent(fit):
+        findings += _cautions(fit, used, sensors)
     for other in [*fits[1:], *(cause.fits[0] for cause in causes[1:])]:
         covariance = _holding(covariance, fit.position, other.position)
     range_bias, bearing_bias = (

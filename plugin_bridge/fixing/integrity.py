@@ -6,6 +6,8 @@ the two ellipses. GNSS is set aside the moment it fails, and distrusted if it go
 Only agreement with a fix on two marks or more restores it: losing the radar fix does not.
 """
 
+import math
+
 from plugin_bridge.fixing.radar_fix import RadarFix
 from plugin_bridge.geo.covariance import Covariance
 from plugin_bridge.geo.position import Position
@@ -14,7 +16,10 @@ _DISAGREES = 22.0  # by chance, 1 in 60,000
 _AGREES = 9.0
 _DISTRUST_AFTER_S = 3.0
 _TRUST_AFTER_S = 15.0
-# One mark has nothing to check it, nor has dead reckoning: their ellipses count double.
+# An echo may lie this far from its light, and a fix from a few such echoes with it.
+_LEAST_OFFSET_M = 28.0
+# One mark has nothing to check it, nor has dead reckoning, and a new fix has yet to learn how far
+# the echoes lie off their marks: their ellipses count double.
 _UNCHECKED = 4.0
 
 
@@ -51,8 +56,11 @@ class GnssCheck:
             weighed = north_m2 * east**2 - 2 * cross_m2 * east * north + east_m2 * north**2
             return weighed / (east_m2 * north_m2 - cross_m2**2)
 
-        failing = misfit(1.0 if checked else _UNCHECKED) > _DISAGREES
-        agreeing = checked and misfit(1.0) < _AGREES
+        failing = misfit(1.0 if checked and fix.settled else _UNCHECKED) > _DISAGREES
+        failing = failing and math.hypot(east, north) > _LEAST_OFFSET_M
+        agreeing = checked and (
+            misfit(1.0) < _AGREES or math.hypot(east, north) < _LEAST_OFFSET_M / 2
+        )
         self._failing_since_s = _since(self._failing_since_s, failing, fix.time_s)
         self._agreeing_since_s = _since(self._agreeing_since_s, agreeing, fix.time_s)
         if _lasted(self._failing_since_s, fix.time_s, _DISTRUST_AFTER_S):

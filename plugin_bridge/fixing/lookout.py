@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.motion import MAGNETIC_BIAS_RAD
+from plugin_bridge.fixing.ship_model import MAGNETIC_BIAS_RAD
 from plugin_bridge.fixing.noise import RadarNoise
 from plugin_bridge.fixing.pattern import Biases, Blip
 from plugin_bridge.fixing.reckoning import Reckoning

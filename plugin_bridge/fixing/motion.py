@@ -1,133 +1,182 @@
-"""How the scanner moves between reports: the filter's first states and their process noise.
-
-Over a step dt in which the heading goes from ψ₀ to ψ₁ about its mean ψ, less the compass's bias:
-
-    Δp = (current + u·ahead(ψ) + v·starboard(ψ))·dt − k·(ψ₁ − ψ₀)·starboard(ψ) + arm(ψ₁) − arm(ψ₀)
-
-u is the speed through the water, which the log measures, and v the log's own transverse speed. k
-is how far forward of midships she pivots; it is learnt in the first turn, and also takes up an
-error in the scanner's stated place. With no log, u wanders, most of all in and after a turn. With
-no heading, "current" is the whole velocity over the ground, and wanders as fast as a ship turns.
-"""
+"""The ship's part of the filter: it carries her states forward by heading and log."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from plugin_bridge.fixing import ship_model
+from plugin_bridge.fixing.bank import Bank
+from plugin_bridge.fixing.compass import FRESH_S, Compass
+from plugin_bridge.fixing.reckoning import LOG_FRESH_S
+from plugin_bridge.fixing.ship_model import (
+    BEARING_BIAS,
+    HEADING_BIAS,
+    LOG_SCALE,
+    MAGNETIC_BIAS_RAD,
+    RANGE_BIAS,
+    SET_EAST,
+    SET_NORTH,
+    SHIP_STATES,
+    SPEED,
+    Steering,
+)
+from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.arrays import Floats
-from plugin_bridge.model.ship import ResponseTurning, Ship
+from plugin_bridge.geo.plane import LocalPlane
+from plugin_bridge.geo.position import WGS84, Position
+from plugin_bridge.model.readings import WaterSpeed
+from plugin_bridge.model.ship import Ship
 
-EAST, NORTH, SET_EAST, SET_NORTH, SPEED, PIVOT, LOG_SCALE = range(7)
-RANGE_BIAS, BEARING_BIAS, HEADING_BIAS, BUOYS_EAST, BUOYS_NORTH = range(7, 12)
-SHIP_STATES = 12
-
-MAGNETIC_BIAS_RAD = math.radians(3.0)
-_GYRO_SHARE = 0.8  # of a bearing's bias, by variance; the rest is the scanner's alignment
-_CURRENT_MS = 1.2
-_LOG_SCALE = 0.03
-_BUOYS_SET_M = 12.0  # all buoys lie down-tide together
-_BUOYS_SET_S = 1800.0
-# Random walks, each in one second.
-_CURRENT_WANDER_MS = 0.012
-_PLACE_WANDER_M = 0.15
-_BIAS_WANDER = 1 / math.sqrt(8 * 3600.0)  # of its expected size
+_RECENTRE_M = 1000.0
+_LOG_GATE = 25.0
+_LEAST_LOG_STEP_S = 0.4
+_TURN_FADES_S = 20.0
+_AGILITY_FADES_S = 150.0
+_MOST_AGILITY = 30.0
+_UNKNOWN_SPEED_MS = 10.0
 
 
-@dataclass(frozen=True, slots=True)
-class Steering:
-    """What heading and log say of one step. The headings are in the filter's plane."""
+class Motion:
+    def __init__(
+        self, ship: Ship, compass: Compass, scanner: Position, time_s: float, bias_scale: float
+    ) -> None:
+        self.ship = ship
+        self.started_s = self.time_s = time_s
+        self.bank = Bank(*ship_model.start(ship, compass.magnetic, bias_scale))
+        self.run_m = (0.0, 0.0)
+        """The sum of all predicted movement: a frame that no correction jolts."""
+        self.rate_rad_s = 0.0
+        self._compass, self._magnetic = compass, compass.magnetic
+        self._heading_rad = compass.heading_rad(time_s)
+        if self._heading_rad is None:
+            self.loosen(velocity_ms=_UNKNOWN_SPEED_MS)
+        self._log: WaterSpeed | None = None
+        self._log_used_s = -math.inf
+        self._log_variance = ship.sensors.log_sigma_ms**2
+        self._turning_rad_s, self._agility = 0.0, 1.0
+        self._centre_on(scanner)
 
-    from_rad: float | None
-    to_rad: float | None
-    magnetic: bool
-    logged: bool
-    starboard_ms: float
-    turning_rad_s: float
-    """The size of the rate of turn, fading slowly after a turn."""
-    agility: float
-    """A factor on the variance of all changes of velocity."""
+    @property
+    def state(self) -> Floats:
+        state: Floats = self.bank.states[0]
+        return state
 
+    @property
+    def covariance(self) -> Floats:
+        covariance: Floats = self.bank.covariances[0]
+        return covariance
 
-def bias_spread(ship: Ship, magnetic: bool, scale: float = 1.0) -> Floats:
-    """The covariance of the biases of bearings and of heading."""
-    radar = (scale * ship.sensors.bearing_bias_sigma_rad) ** 2
-    shared = MAGNETIC_BIAS_RAD**2 if magnetic else _GYRO_SHARE * radar
-    return np.array([[shared + (1 - _GYRO_SHARE) * radar, shared], [shared, 1.05 * shared + 1e-6]])
+    @property
+    def reckoning(self) -> bool:
+        """Heading and log are both in use."""
+        return self._heading_rad is not None and self.time_s - self._log_used_s <= LOG_FRESH_S
 
+    def north_rad(self, east_m: float) -> float:
+        """Add this to a true direction at the scanner to get the direction in the plane."""
+        return -east_m * self._convergence_rad_m
 
-def start(ship: Ship, magnetic: bool, bias_scale: float) -> tuple[Floats, Floats]:
-    """The state and its covariance before any report, with the scanner somewhere near."""
-    state, sigmas = np.zeros(SHIP_STATES), np.zeros(SHIP_STATES)
-    sway = ship.turning.sway if isinstance(ship.turning, ResponseTurning) else 0.1
-    state[PIVOT] = sway * ship.length_m
-    sigmas[[EAST, NORTH]] = 500.0
-    sigmas[[SET_EAST, SET_NORTH]] = _CURRENT_MS
-    sigmas[SPEED] = 10.0
-    sigmas[PIVOT] = 0.25 * ship.length_m
-    sigmas[LOG_SCALE] = _LOG_SCALE
-    sigmas[RANGE_BIAS] = bias_scale * ship.sensors.range_bias_sigma_m
-    sigmas[[BUOYS_EAST, BUOYS_NORTH]] = _BUOYS_SET_M
-    covariance = np.diag(sigmas**2)
-    biases = slice(BEARING_BIAS, HEADING_BIAS + 1)
-    covariance[biases, biases] = bias_spread(ship, magnetic, bias_scale)
-    return state, covariance
+    def scanner_m(self, time_s: float) -> tuple[float, float]:
+        """In the plane, within a moment of the filter's own time."""
+        east, north = self.state[:2].tolist()
+        if time_s == self.time_s:
+            return east, north
+        east_ms, north_ms = ship_model.velocity_ms(self.state, self._heading_rad)
+        return east + east_ms * (time_s - self.time_s), north + north_ms * (time_s - self.time_s)
 
+    def predicted(self, time_s: float) -> tuple[Floats, Floats, float | None]:
+        """The ship's states, their covariance and the heading they go with. Changes nothing."""
+        state, covariance = self.state[:SHIP_STATES], self.covariance[:SHIP_STATES, :SHIP_STATES]
+        steering = self._steering(time_s)
+        if steering.from_rad is None and self._heading_rad is not None:
+            change = self._hand_over(SHIP_STATES, self._heading_rad, 1.0)
+            state, covariance = change @ state, change @ covariance @ change.T
+        state, change, noise = ship_model.step(self.ship, state, steering, time_s - self.time_s)
+        heading = None if steering.from_rad is None else self._compass.heading_rad(time_s)
+        return state, change @ covariance @ change.T + noise, heading
 
-def step(
-    ship: Ship, state: Floats, steering: Steering, dt_s: float
-) -> tuple[Floats, Floats, Floats]:
-    """The ship's states after `dt_s`, which may be negative; their Jacobian; the added noise."""
-    moved, change = state[:SHIP_STATES].copy(), np.eye(SHIP_STATES)
-    noise = np.zeros((SHIP_STATES, SHIP_STATES))
-    _, _, set_east, set_north, speed, pivot, _, _, _, heading_bias, _, _ = moved.tolist()
-    span_s, sensors = abs(dt_s), ship.sensors
-    east, north = set_east * dt_s, set_north * dt_s
-    change[EAST, SET_EAST] = change[NORTH, SET_NORTH] = dt_s
-    nimble = min(max(160.0 / ship.length_m, 0.5), 10.0)
-    place, turned = _PLACE_WANDER_M**2, 0.0
+    def advance(self, time_s: float, kept: Floats, variances: Floats) -> None:
+        """`kept` and `variances` are for the marks' states, as `Bank.predict` takes them."""
+        dt_s, steering = time_s - self.time_s, self._steering(time_s)
+        if steering.from_rad is None and self._heading_rad is not None:
+            self.bank.transform(self._hand_over(len(kept), self._heading_rad, 1.0))
+        moved, change, noise = ship_model.step(self.ship, self.state, steering, dt_s)
+        east, north = (moved[:2] - self.state[:2]).tolist()
+        self.run_m = self.run_m[0] + east, self.run_m[1] + north
+        self.bank.predict(moved, change, noise, kept, variances)
 
-    if steering.from_rad is None or steering.to_rad is None:
-        wander = nimble * (0.05 + 0.03 * math.hypot(set_east, set_north)) ** 2
-    else:
-        wander = _CURRENT_WANDER_MS**2
-        turned = steering.to_rad - steering.from_rad
-        heading = steering.from_rad + turned / 2 - heading_bias
-        sin, cos = math.sin(heading), math.cos(heading)
-        ahead = speed * dt_s - sensors.radar.starboard_m * turned
-        aside = steering.starboard_ms * dt_s + (sensors.radar.forward_m - pivot) * turned
-        run_east, run_north = ahead * sin + aside * cos, ahead * cos - aside * sin
-        east, north = east + run_east, north + run_north
-        change[EAST, SPEED], change[NORTH, SPEED] = dt_s * sin, dt_s * cos
-        change[EAST, PIVOT], change[NORTH, PIVOT] = -turned * cos, turned * sin
-        change[EAST, HEADING_BIAS], change[NORTH, HEADING_BIAS] = -run_north, run_east
-        # Sway lags the turn, by more than one pivot point can show.
-        place += 10.0 * (0.04 * ship.length_m * steering.turning_rad_s) ** 2
-    if steering.logged:
-        noise[SPEED, SPEED] = (0.05 * nimble) ** 2 * span_s
-    else:
-        surge = nimble * (0.02 + 1.2 * steering.turning_rad_s * abs(speed)) ** 2
-        noise[SPEED, SPEED] = surge * steering.agility * span_s
+        self.time_s, self._turning_rad_s = time_s, steering.turning_rad_s
+        self._agility = 1 + (self._agility - 1) * math.exp(-dt_s / _AGILITY_FADES_S)
+        self._heading_rad = self._compass.heading_rad(time_s)
+        self.rate_rad_s = self._compass.rate_rad_s(time_s) or 0.0
+        if steering.from_rad is None and self._heading_rad is not None:
+            self.bank.transform(self._hand_over(len(kept), self._heading_rad, -1.0))
+        if self._magnetic != self._compass.magnetic:
+            self._magnetic = self._compass.magnetic
+            self.loosen(bearing_rad=MAGNETIC_BIAS_RAD)
+        if math.hypot(moved[0], moved[1]) > _RECENTRE_M:
+            self._centre_on(self.plane.position(moved[0], moved[1]))
+            self.bank.states[:, :2] -= moved[:2]
+            self.bank.symmetrise()
 
-    moved[EAST] += east
-    moved[NORTH] += north
-    wander *= steering.agility * span_s
-    kept = math.exp(-span_s / _BUOYS_SET_S)
-    for axis in (0, 1):
-        at, current, buoys = EAST + axis, SET_EAST + axis, BUOYS_EAST + axis
-        noise[at, at] = place * span_s + wander * dt_s * dt_s / 3
-        noise[at, current] = noise[current, at] = wander * dt_s / 2
-        noise[current, current] = wander
-        moved[buoys] *= kept
-        change[buoys, buoys] = kept
-        noise[buoys, buoys] = _BUOYS_SET_M**2 * (1 - kept * kept)
-    slow = _BIAS_WANDER**2 * span_s
-    noise[PIVOT, PIVOT] = (0.05 * ship.length_m) ** 2 * steering.turning_rad_s * span_s
-    noise[LOG_SCALE, LOG_SCALE] = _LOG_SCALE**2 * slow / 4
-    noise[RANGE_BIAS, RANGE_BIAS] = sensors.range_bias_sigma_m**2 * slow / 4
-    # A magnetic compass's deviation is another one on each heading.
-    compass = sensors.bearing_bias_sigma_rad**2 * slow / 2
-    if steering.magnetic:
-        compass += MAGNETIC_BIAS_RAD**2 * (slow + steering.turning_rad_s * span_s / 2)
-    noise[BEARING_BIAS : HEADING_BIAS + 1, BEARING_BIAS : HEADING_BIAS + 1] = compass
-    return moved, change, noise
+    def wants(self, log: WaterSpeed) -> bool:
+        return self._log is None or log.time_s >= self._log.time_s + _LEAST_LOG_STEP_S
+
+    def take_log(self, log: WaterSpeed) -> None:
+        last, self._log = self._log, log
+        if last and log.time_s - last.time_s <= 2.5:
+            jitter = min((log.ahead_ms - last.ahead_ms) ** 2 / 2, 9 * self._log_variance + 1e-4)
+            self._log_variance += (jitter - self._log_variance) / 30
+        speed, scale = float(self.state[SPEED]), 1 + float(self.state[LOG_SCALE])
+        # About the reading, not the estimate, which at first is far out.
+        design = np.zeros(len(self.state))
+        design[SPEED], design[LOG_SCALE] = scale, log.ahead_ms / scale
+        variance = max(self._log_variance, self.ship.sensors.log_sigma_ms**2, 1e-4)
+        surprise = log.ahead_ms - speed * scale
+        # A log that has fouled or stuck is left out for as long as it disagrees.
+        if surprise**2 <= _LOG_GATE * (design @ self.covariance @ design + variance):
+            self.bank.update(design, surprise, variance)
+            self._log_used_s = log.time_s
+
+    def loosen(
+        self,
+        place_m: float = 0.0,
+        velocity_ms: float = 0.0,
+        range_m: float = 0.0,
+        bearing_rad: float = 0.0,
+    ) -> None:
+        """Admit that these may have changed by so much."""
+        sigmas = np.zeros(len(self.state))
+        sigmas[:2], sigmas[[SET_EAST, SET_NORTH]] = place_m, velocity_ms
+        sigmas[RANGE_BIAS], sigmas[[BEARING_BIAS, HEADING_BIAS]] = range_m, bearing_rad
+        self.bank.widen(sigmas**2)
+
+    def quicken(self) -> None:
+        """She is moving in a way that heading and log do not show: follow the radar more."""
+        self._agility = min(3 * self._agility, _MOST_AGILITY)
+        self.loosen(place_m=4.0, velocity_ms=0.2 if self.reckoning else 0.6)
+
+    def _centre_on(self, origin: Position) -> None:
+        self.plane = LocalPlane(origin)
+        self._convergence_rad_m = math.tan(math.radians(origin.lat_deg)) / WGS84.a
+
+    def _steering(self, time_s: float) -> Steering:
+        before, heading = self._heading_rad, self._compass.heading_rad(time_s)
+        span_s = abs(time_s - self.time_s)
+        turning = self._turning_rad_s * math.exp(-span_s / _TURN_FADES_S)
+        if before is not None and heading is not None and span_s <= 2 * FRESH_S:
+            turned = signed(heading - before)
+            before += self.north_rad(float(self.state[0]))
+            heading, turning = before + turned, max(turning, abs(self.rate_rad_s))
+        else:
+            before = heading = None
+        logged = time_s - self._log_used_s <= LOG_FRESH_S
+        sway = (self._log.starboard_ms if logged and self._log else None) or 0.0
+        return Steering(before, heading, self._magnetic, logged, sway, turning, self._agility)
+
+    def _hand_over(self, size: int, heading_rad: float, sign: float) -> Floats:
+        """Adds the velocity through the water to the current, or takes it out again."""
+        heading = heading_rad - self.state[HEADING_BIAS]
+        change = np.eye(size)
+        change[SET_EAST, SPEED] = sign * math.sin(heading)
+        change[SET_NORTH, SPEED] = sign * math.cos(heading)
+        return change

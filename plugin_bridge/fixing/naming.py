@@ -13,7 +13,7 @@ import numpy as np
 
 from plugin_bridge.fixing.kalman import Filter
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.motion import BEARING_BIAS, RANGE_BIAS
+from plugin_bridge.fixing.ship_model import BEARING_BIAS, RANGE_BIAS
 from plugin_bridge.fixing.pattern import chi_squared
 from plugin_bridge.fixing.targets import Trend, spread_m2
 from plugin_bridge.geo.position import Position
@@ -24,6 +24,7 @@ _MEMORY_S = 90.0
 _ON_MARK = 5.0  # χ² of 2 degrees. A true mark that fails it is only kept waiting.
 _CLEAR = 16.0
 _STILL = 7.0
+_ECHO_DOUBT_M = 7.0
 _SHARP_M = 14.0
 _LEAST_ODDS = 30.0
 _REACH_M = 45_000.0
@@ -49,8 +50,14 @@ class Namer:
         if echo.bearing_rad is None:
             return None
         filter_ = self._filter
-        (east, north), (now_east, now_north) = self._place_m(echo), filter_.state[:2].tolist()
-        shift_east, shift_north = now_east - filter_.run_m[0], now_north - filter_.run_m[1]
+        (east, north), (now_east, now_north) = (
+            self._place_m(echo),
+            filter_.motion.state[:2].tolist(),
+        )
+        shift_east, shift_north = (
+            now_east - filter_.motion.run_m[0],
+            now_north - filter_.motion.run_m[1],
+        )
         trend = self._trends.setdefault(echo.track, Trend(_MEMORY_S))
         trend.add(echo.time_s, east - shift_east, north - shift_north)
         least_s, longest_s = _PATIENT_S if len(in_use) >= 3 else _HUNGRY_S
@@ -66,7 +73,9 @@ class Namer:
             trend.shares(channel.correlation_s) for channel in (noise.range, noise.bearing)
         )
         # How far the frame may have drifted: with a log the speed's doubt is the current's.
-        drift_m2s2 = 0.15**2 + min(float(filter_.covariance[2, 2] + filter_.covariance[3, 3]), 0.5)
+        drift_m2s2 = 0.15**2 + min(
+            float(filter_.motion.covariance[2, 2] + filter_.motion.covariance[3, 3]), 0.5
+        )
         moving = spread_m2(
             echo.bearing_rad, along_m2 * along_rate, across_m2 * across_rate, drift_m2s2
         )
@@ -88,10 +97,10 @@ class Namer:
 
     def _place_m(self, echo: Echo) -> tuple[float, float]:
         filter_ = self._filter
-        east, north = filter_.scanner_m(echo.time_s)
-        range_m = echo.range_m - float(filter_.state[RANGE_BIAS])
-        bearing = (echo.bearing_rad or 0.0) - float(filter_.state[BEARING_BIAS])
-        bearing += filter_.north_rad(east)
+        east, north = filter_.motion.scanner_m(echo.time_s)
+        range_m = echo.range_m - float(filter_.motion.state[RANGE_BIAS])
+        bearing = (echo.bearing_rad or 0.0) - float(filter_.motion.state[BEARING_BIAS])
+        bearing += filter_.motion.north_rad(east)
         return east + range_m * math.sin(bearing), north + range_m * math.cos(bearing)
 
     def _mark_at(
@@ -104,8 +113,8 @@ class Namer:
         clear: float = _CLEAR,
     ) -> Mark | None:
         filter_ = self._filter
-        if self._origin is not filter_.plane.origin:
-            self._origin = filter_.plane.origin
+        if self._origin is not filter_.motion.plane.origin:
+            self._origin = filter_.motion.plane.origin
             self._numbers, self._places_m = self.index.around(self._origin, _REACH_M)
         misses = self._places_m - place_m
         near = np.flatnonzero(np.abs(misses).max(axis=1) < 1000.0 + 0.1 * echo.range_m)
@@ -115,10 +124,10 @@ class Namer:
         sin, cos = math.sin(bearing), math.cos(bearing)
         states = [0, 1, RANGE_BIAS, BEARING_BIAS]
         design = np.array([[1, 0, -sin, -echo.range_m * cos], [0, 1, -cos, echo.range_m * sin]])
-        doubt = design @ filter_.covariance[np.ix_(states, states)] @ design.T
+        doubt = design @ filter_.motion.covariance[np.ix_(states, states)] @ design.T
         east_m2, north_m2, cross_m2 = spread_m2(bearing, along_m2, across_m2)
         echo_m2 = np.maximum(
-            self.index.echo_sigma_m[self._numbers[near]] ** 2, 16 * filter_.echo_scale + 36
+            self.index.echo_sigma_m[self._numbers[near]] ** 2, _ECHO_DOUBT_M**2 * filter_.echo_scale
         )
         east, north = doubt[0, 0] + east_m2 + echo_m2, doubt[1, 1] + north_m2 + echo_m2
         cross_m2 += doubt[0, 1]

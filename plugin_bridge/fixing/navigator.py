@@ -16,6 +16,7 @@ from plugin_bridge.fixing.kalman import Filter
 from plugin_bridge.fixing.lock import Lock, Rejection
 from plugin_bridge.fixing.lookout import Lookout, Outlook, Report
 from plugin_bridge.fixing.mark_index import MarkIndex
+from plugin_bridge.fixing.motion import Motion
 from plugin_bridge.fixing.noise import RadarNoise
 from plugin_bridge.fixing.observation import NoFix, Observation
 from plugin_bridge.fixing.radar_fix import RadarFix, read_fix
@@ -28,10 +29,12 @@ from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo, EchoLost, Heading, WaterSpeed
 from plugin_bridge.model.ship import Ship
 
-_CONVINCING = math.log(300.0)
-_STILL_CONVINCING = math.log(100.0)
+_CONVINCING = math.log(200.0)
+_STILL_CONVINCING = math.log(80.0)
 _TRIAL_S = 11.0
 _AUDIT_S = 30.0
+_RECKONED_S = 45.0  # until then, naming by prediction is surer than a pattern of two
+_BARRED_S = 60.0
 # The 95 % ellipse beyond which it is no fix: in dead reckoning, and with marks in use.
 _RECKONING_LIMIT_M = 100.0
 _FIX_LIMIT_M = 500.0
@@ -95,11 +98,10 @@ class RadarNavigator:
         elif isinstance(reading, WaterSpeed):
             self.reckoning.observe(reading)
             for lock in locks:
-                lock.filter.take_log(reading)
+                lock.take_log(reading)
         else:
             for lock in locks:
-                if reading.time_s >= lock.filter.time_s + 0.9:
-                    lock.filter.advance(reading.time_s)
+                lock.keep_up(reading.time_s)
         if self._lookout.searching:
             if report := self._lookout.work(self._time_s):
                 self._judge(report)
@@ -118,7 +120,7 @@ class RadarNavigator:
         }
         if lock.contradicted:
             return None
-        fix = read_fix(lock.filter, self._compass, time_s, marks)
+        fix = read_fix(lock.motion, self._compass, time_s, marks)
         limit_m = (_FIX_LIMIT_M if marks else _RECKONING_LIMIT_M) * (0.8 if self._lost else 1.0)
         self._lost = fix.covariance.ellipse_95.major_m > limit_m or (self._lost and not marks)
         return None if self._lost else fix
@@ -174,12 +176,10 @@ class RadarNavigator:
 
     def _start(self, scanner: Position, marks: Mapping[int, Mark], outlook: Outlook) -> Lock:
         noise = RadarNoise(self._ship.sensors, outlook.noise_scale)
-        filter_ = Filter(
-            self._ship, self._compass, noise, scanner, self._time_s, outlook.bias_scale
-        )
+        motion = Motion(self._ship, self._compass, scanner, self._time_s, outlook.bias_scale)
+        lock = Lock(Filter(motion, noise), self.index)
         if log := self.reckoning.log(self._time_s):
-            filter_.take_log(log)
-        lock = Lock(filter_, self.index)
+            lock.take_log(log)
         for track, mark in marks.items():
             lock.name(self._targets[track].echo, mark)
         return lock
@@ -204,7 +204,7 @@ class RadarNavigator:
 
     def _wants_search(self) -> bool:
         if self._trial:
-            return self._time_s >= self._trial.started_s + _TRIAL_S
+            return self._time_s >= self._trial.motion.started_s + _TRIAL_S
         if self.lock is None or self._disputed:
             return True
         named = len(self.lock.landmarks)
@@ -215,13 +215,17 @@ class RadarNavigator:
 
     def _begin_search(self) -> None:
         self._audited_s, lock, expected = self._time_s, self.lock, None
-        if lock and len(lock.landmarks) < 2 and not self._disputed:
-            state, covariance, _ = lock.filter.predicted(self._time_s)
+        if lock and self._time_s - lock.used_s > TRACK_FRESH_S and not self._disputed:
+            state, covariance, _ = lock.motion.predicted(self._time_s)
             sigma_m = math.sqrt(covariance[0, 0] + covariance[1, 1])
-            expected = Expected(lock.filter.plane.position(*state[:2]), sigma_m)
+            expected = Expected(lock.motion.plane.position(*state[:2]), sigma_m)
+        barred = {track for track, mark in self._named.items() if mark is None}
+        for track, rejection in lock.rejections.items() if lock else ():
+            if self._time_s - rejection.time_s < _BARRED_S:
+                barred.add(track)
         self._lookout.begin(
             self._time_s,
-            (one for track, one in self._targets.items() if self._named.get(track, True)),
+            (one for track, one in self._targets.items() if track not in barred),
             self.index,
             lock.filter.noise if lock else RadarNoise(self._ship.sensors),
             self._compass.magnetic,
@@ -255,11 +259,11 @@ class RadarNavigator:
             return True
         if _agreeing(lock, marks) >= 2 or len(marks) <= len(lock.in_use):
             return False
-        state, covariance, _ = lock.filter.predicted(self._time_s)
-        off_m = lock.filter.plane.position(*state[:2]).distance_to(found.scanner)
+        state, covariance, _ = lock.motion.predicted(self._time_s)
+        off_m = lock.motion.plane.position(*state[:2]).distance_to(found.scanner)
         refuted = off_m > 300.0 + 4 * math.sqrt(covariance[0, 0] + covariance[1, 1])
         self._disputed = self._disputed or (refuted and len(marks) >= len(lock.in_use) + 3)
-        return True
+        return len(marks) >= 3 or self._time_s - lock.used_s > _RECKONED_S
 
 
 def _agreeing(lock: Lock, marks: Mapping[int, Mark]) -> int:

@@ -19,10 +19,11 @@ from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.ship import Sensors
 
 _STRETCHES, _WHITE = (
-    axis.ravel() for axis in np.meshgrid([1.0, 1.5, 2.25, 3.4, 5.0], [0.01, 0.05, 0.15, 0.35, 0.7])
+    axis.ravel()
+    for axis in np.meshgrid([1.0, 1.5, 2.25, 3.4, 5.0], [0.01, 0.05, 0.15, 0.4, 0.7, 0.95])
 )
 _SLOW = 1.0 - _WHITE
-_PENALTY = 8.0 * np.log(_STRETCHES) + 3.0 * _WHITE
+_PENALTY = 6.0 * np.log(_STRETCHES) + 3.0 * _WHITE
 _TOLD_REPORTS = 8.0
 _FADE = 1.0 - 1.0 / 500
 _FLOOR = 0.35

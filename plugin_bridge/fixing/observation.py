@@ -1,7 +1,7 @@
 """Ranges and bearings taken at one moment, and the fix that they give."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from plugin_bridge.geo.covariance import Covariance
 from plugin_bridge.geo.position import Position
@@ -51,6 +51,16 @@ class Fix:
     candidates: tuple[Candidate, ...] = ()
     """When more than one position fits: all of them, this one first."""
     findings: tuple[Finding, ...] = ()
+
+    def moved(self, east_m: float, north_m: float) -> "Fix":
+        return replace(
+            self,
+            position=self.position.moved(east_m, north_m),
+            candidates=tuple(
+                replace(one, position=one.position.moved(east_m, north_m))
+                for one in self.candidates
+            ),
+        )
 
 
 class NoFix(ValueError):

@@ -19,7 +19,9 @@ from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 
 _GATE = 14.0  # χ² of 2 degrees: 1 in 1,000
-_CLEAR = 12.0  # the χ² by which the next mark must fit worse for an echo to be named
+_CLEAR = 14.0  # the χ² by which the next mark must fit worse for an echo to be named
+_STILL = 6.0
+_ECHO_DOUBT_M2 = 10.0**2 * np.eye(2)  # how far echoes lie off their marks is not yet known
 _NEIGHBOURHOOD_M = 1000.0
 
 
@@ -54,6 +56,8 @@ class Match:
     doubtful: frozenset[int]
     """Tracks that fit a second mark nearly as well."""
     score: float
+    still: int
+    """How many echoes, named or not, move as the marks do."""
 
 
 def _inverse(matrix: Floats) -> tuple[Floats, float]:
@@ -119,7 +123,7 @@ def match(
     for blip in blips:
         if blip.track in marks and len(numbers) > 1:
             design = _design(blip)
-            spread = design @ covariance @ design.T + blip.place_m2
+            spread = design @ covariance @ design.T + blip.place_m2 + _ECHO_DOUBT_M2
             fits = _fits(
                 blip.place_m - design @ state - places, spread, index.echo_sigma_m[numbers]
             )
@@ -129,7 +133,15 @@ def match(
                 or index.marks[numbers[first]] != marks[blip.track]
             ):
                 doubtful.add(blip.track)
-    return Match(origin.moved(*state[:2]), marks, frozenset(doubtful), score)
+    still = sum(
+        blip.track in marks or _moving(blip, velocity, velocity_m2s2) < _STILL for blip in blips
+    )
+    return Match(origin.moved(*state[:2]), marks, frozenset(doubtful), score, still)
+
+
+def _moving(blip: Blip, velocity_ms: Floats, velocity_m2s2: Floats) -> float:
+    unlike = blip.velocity_ms - velocity_ms
+    return float(unlike @ _inverse(velocity_m2s2 + blip.velocity_m2s2)[0] @ unlike)
 
 
 def _fits(misses: Floats, spread: Floats, echo_sigma_m: Floats) -> Floats:

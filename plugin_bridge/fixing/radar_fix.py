@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.fixing.compass import Compass
-from plugin_bridge.fixing.kalman import Filter
-from plugin_bridge.fixing.motion import (
+from plugin_bridge.fixing.motion import Motion
+from plugin_bridge.fixing.ship_model import (
     BEARING_BIAS,
     HEADING_BIAS,
     PIVOT,
     RANGE_BIAS,
     SET_EAST,
     SET_NORTH,
+    SPEED,
+    velocity_ms,
 )
 from plugin_bridge.geo.angles import direction_and_size
 from plugin_bridge.geo.covariance import Covariance
@@ -25,6 +27,7 @@ from plugin_bridge.model.ship import Offset
 _KNOWN_VELOCITY_MS = 1.0
 _KNOWN_CURRENT_MS = 0.5
 _STEERAGE_MS = 1.5
+_SETTLING_S = 120.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,15 +44,15 @@ class RadarFix:
     current: Current | None = None
     range_bias_m: float | None = None
     bearing_bias_rad: float | None = None
+    settled: bool = True
+    """False in its first minutes, while it learns the radar's errors."""
 
 
-def read_fix(
-    filter_: Filter, compass: Compass, time_s: float, marks: Mapping[int, str]
-) -> RadarFix:
-    state, covariance, heading = filter_.predicted(time_s)
+def read_fix(motion: Motion, compass: Compass, time_s: float, marks: Mapping[int, str]) -> RadarFix:
+    state, covariance, heading = motion.predicted(time_s)
     values, variances = state.tolist(), covariance.diagonal().tolist()
-    sensors = filter_.ship.sensors
-    east_ms, north_ms = filter_.velocity_ms(state, heading)
+    sensors = motion.ship.sensors
+    east_ms, north_ms = velocity_ms(state, heading)
     by_velocity = np.zeros((2, len(state)))
     by_velocity[:, SET_EAST : SET_NORTH + 1] = np.eye(2)
     arm_m2 = sensors.radar.forward_m**2 + sensors.radar.starboard_m**2
@@ -61,7 +64,7 @@ def read_fix(
         arm_m2 *= 0.02 if under_way else 0.5
     else:
         pointing = heading - values[HEADING_BIAS]
-        by_velocity[:, SET_NORTH + 1] = math.sin(pointing), math.cos(pointing)
+        by_velocity[:, SPEED] = math.sin(pointing), math.cos(pointing)
         sway = Offset(0.0, -values[PIVOT] * (compass.rate_rad_s(time_s) or 0.0))
         sway_east, sway_north = sway.east_north_m(pointing)
         east_ms, north_ms = east_ms + sway_east, north_ms + sway_north
@@ -78,7 +81,7 @@ def read_fix(
 
     return RadarFix(
         time_s,
-        filter_.plane.position(values[0] - arm_east, values[1] - arm_north),
+        motion.plane.position(values[0] - arm_east, values[1] - arm_north),
         Covariance(variances[0] + arm_m2, variances[1] + arm_m2, float(covariance[0, 1])),
         marks,
         course,
@@ -86,4 +89,5 @@ def read_fix(
         current,
         bias(RANGE_BIAS, sensors.range_bias_sigma_m),
         bias(BEARING_BIAS, sensors.bearing_bias_sigma_rad),
+        time_s - motion.started_s >= _SETTLING_S,
     )

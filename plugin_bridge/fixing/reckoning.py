@@ -5,7 +5,7 @@ import math
 from plugin_bridge.fixing.compass import Compass
 from plugin_bridge.model.readings import WaterSpeed
 
-_LOG_FRESH_S = 10.0
+LOG_FRESH_S = 10.0
 
 
 class Reckoning:
@@ -16,7 +16,7 @@ class Reckoning:
         self._velocity_ms: tuple[float, float] | None = None
 
     def log(self, time_s: float) -> WaterSpeed | None:
-        return self._log if self._log and time_s - self._log.time_s <= _LOG_FRESH_S else None
+        return self._log if self._log and time_s - self._log.time_s <= LOG_FRESH_S else None
 
     def running(self, time_s: float) -> bool:
         return self._velocity_ms is not None and self.log(time_s) is not None
@@ -34,6 +34,6 @@ class Reckoning:
         """East and north from an arbitrary start. It stands still while a sensor is missing."""
         if self._log is None or self._velocity_ms is None:
             return self._run_m
-        since_s = min(time_s - self._log.time_s, _LOG_FRESH_S)
+        since_s = min(time_s - self._log.time_s, LOG_FRESH_S)
         east, north = self._velocity_ms
         return self._run_m[0] + east * since_s, self._run_m[1] + north * since_s

@@ -3,7 +3,7 @@
 Each echo in turn is supposed to be each mark. The other echoes then fall at known places on the
 chart, and vote by how near a mark they fall. The best-voted suppositions are fitted in full
 (`pattern.match`), and their scores become odds against "none of these is a mark": for k of n
-echoes among N marks the prior odds are 1/(N·C(n, k)), or better where dead reckoning expects the
+still echoes among N marks the prior odds are 1/(N·C(n, k)), or better where dead reckoning expects the
 ship. Were no echo a mark, odds of X would turn up less than about once in X searches.
 
 Odds alone are not enough. A second place that fits nearly as well (a row of buoys, a symmetric
@@ -81,7 +81,7 @@ def recognise(
                 continue
             found = match(blips, anchor, mark, index, biases)
             if len(found.marks) > 1:
-                prior = _log_prior(found, len(blips), index, expected, reach_m)
+                prior = _log_prior(found, index, expected, reach_m)
                 matches.append(replace(found, score=found.score + prior))
             work += _FIT_COST
             if work + _FIT_COST > _LOOKUPS_IN_A_STEP:
@@ -130,16 +130,14 @@ def _favourites(
     return [int(number) for number in dict.fromkeys(chosen) if votes[number] > 0.0]
 
 
-def _log_prior(
-    found: Match, echoes: int, index: MarkIndex, expected: Expected | None, reach_m: float
-) -> float:
+def _log_prior(found: Match, index: MarkIndex, expected: Expected | None, reach_m: float) -> float:
     prior = 1 / len(index.marks)
     if expected:
         variance = expected.sigma_m**2 + 50.0**2
         density = max(len(index.around(found.scanner, reach_m)[0]), 1) / (math.pi * reach_m**2)
         off_m = expected.scanner.distance_to(found.scanner)
         prior = max(prior, math.exp(-(off_m**2) / (2 * variance)) / (math.tau * variance * density))
-    return math.log(prior / math.comb(echoes, len(found.marks)))
+    return math.log(prior / math.comb(found.still, len(found.marks)))
 
 
 def _verdict(matches: Sequence[Match], index: MarkIndex) -> Recognised | None:

@@ -1,0 +1,79 @@
+"""Kalman filters run side by side: the main one, and for each mark a shadow that never hears it.
+
+A mark close by can drag the main filter with it and so hide its own fault. Its shadow sees the
+fault in full, and on a rejection becomes the main filter, which undoes the damage exactly. All
+share the main filter's linearisation, so they are one array, with the main one first.
+"""
+
+import numpy as np
+
+from plugin_bridge.geo.arrays import Floats
+
+
+class Bank:
+    def __init__(self, state: Floats, covariance: Floats) -> None:
+        self.states, self.covariances = state[None].copy(), covariance[None].copy()
+        self._shared = len(state)
+
+    def predict(
+        self, moved: Floats, change: Floats, noise: Floats, kept: Floats, variances: Floats
+    ) -> None:
+        """The first states go to `moved`, with this Jacobian and noise. Each of the others fades.
+
+        `kept` and `variances` (the settled ones) are 1 and 0 for the first states.
+        """
+        first, states, covariances = self._shared, self.states, self.covariances
+        states[:, :first] = moved + (states[:, :first] - states[0, :first]) @ change.T
+        states *= kept
+        covariances *= kept[:, None] * kept
+        covariances[:, :first] = change @ covariances[:, :first]
+        covariances[:, :, :first] = covariances[:, :, :first] @ change.T
+        covariances[:, :first, :first] += noise
+        self.widen(variances * (1 - kept * kept))
+
+    def update(
+        self, design: Floats, surprise: float, variance: float, deaf: int | None = None
+    ) -> float:
+        """`surprise` is the main filter's, whose variance is returned. One shadow may be `deaf`."""
+        shared = self.covariances @ design
+        spreads = shared @ design + variance
+        gains = shared / spreads[:, None]
+        if deaf is not None:
+            gains[deaf] = 0.0
+        predicted = self.states @ design
+        self.states += gains * (surprise + predicted[0] - predicted)[:, None]
+        self.covariances -= np.einsum("fi,fj->fij", gains, shared)
+        return float(spreads[0])
+
+    def widen(self, variances: Floats) -> None:
+        size = len(variances)
+        self.covariances.reshape(-1, size * size)[:, :: size + 1] += variances
+
+    def transform(self, change: Floats) -> None:
+        self.states = self.states @ change.T
+        self.covariances = np.ascontiguousarray(change @ self.covariances @ change.T)
+
+    def renew(self, at: int) -> None:
+        """This state becomes an unknown of unit variance."""
+        self.states[:, at] = self.covariances[:, at] = self.covariances[:, :, at] = 0.0
+        self.covariances[:, at, at] = 1.0
+
+    def symmetrise(self) -> None:
+        self.covariances[:] = (self.covariances + self.covariances.transpose(0, 2, 1)) / 2
+
+    def grow(self, variances: list[float]) -> None:
+        """New states at the end, and a new shadow."""
+        (count, size), more = self.states.shape, len(variances)
+        rows = [*range(count), 0]
+        covariances = np.tile(np.diag([0.0] * size + variances), (count + 1, 1, 1))
+        covariances[:, :size, :size] = self.covariances[rows]
+        self.states = np.hstack([self.states[rows], np.zeros((count + 1, more))])
+        self.covariances = covariances
+
+    def shrink(self, shadow: int, states: range, adopt: bool) -> None:
+        """Drop a shadow and some states. With `adopt`, all filters start again from that shadow."""
+        count, size = self.states.shape
+        rows = [shadow if adopt else row for row in range(count) if row != shadow]
+        keep = [at for at in range(size) if at not in states]
+        self.states = self.states[np.ix_(rows, keep)]
+        self.covariances = np.ascontiguousarray(self.covariances[np.ix_(rows, keep, keep)])
