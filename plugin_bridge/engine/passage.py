@@ -104,7 +104,8 @@ def with_lane(passage: Passage) -> Passage:
             "There is no lane, and the route was not checked against dangers."
         )
         return replace(passage, findings=(Finding(LANE_FAILED, message), *passage.findings))
-    return replace(passage, lane=lane, findings=(*passage.findings, *lane.findings))
+    notes = brief.hazards.notes if brief.hazards else ()
+    return replace(passage, lane=lane, findings=(*passage.findings, *lane.findings, *notes))
 
 
 def plan_passage(brief: Brief) -> Passage:

@@ -2,13 +2,12 @@
 
 import itertools
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from plugin_bridge.errors import InputWarning
 from plugin_bridge.model.dangers import Hazards
+from plugin_bridge.model.findings import Finding
 from plugin_bridge.model.marks import Mark
 
 # Closer than this, two sources mean one object, and a radar would see one echo.
@@ -28,6 +27,7 @@ class Surroundings:
             hazards = Hazards(
                 self.hazards.dangers + other.hazards.dangers,
                 self.hazards.coverage if known else other.hazards.coverage,
+                self.hazards.notes + other.hazards.notes,
             )
         return Surroundings(joined_marks(self.marks, other.marks), hazards)
 
@@ -51,9 +51,12 @@ def read_surroundings(
         from plugin_bridge.formats.chart import read_chart
 
         cell = read_chart(chart, safety_depth_m)
-        for message in cell.warnings:
-            warnings.warn(message, InputWarning, stacklevel=2)
-        found += Surroundings(cell.marks, cell.hazards)
+        checked = f"Checked against chart {cell.title}, for a depth of {safety_depth_m:.1f} m."
+        notes = (
+            *(Finding("chart-doubtful", text[0].upper() + text[1:]) for text in cell.warnings),
+            Finding("chart", checked, serious=False),
+        )
+        found += Surroundings(cell.marks, replace(cell.hazards, notes=notes))
     return found
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import shapely
 
+from plugin_bridge.model.findings import Finding
+
 
 @dataclass(frozen=True, slots=True)
 class Danger:
@@ -21,3 +23,5 @@ class Hazards:
     dangers: tuple[Danger, ...]
     coverage: shapely.Geometry | None = None
     """The area of which the dangers are known. None when their source does not say."""
+    notes: tuple[Finding, ...] = ()
+    """What a plan must say of their source, such as a chart's missing update."""

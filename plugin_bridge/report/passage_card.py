@@ -62,7 +62,7 @@ def _sheets(passage: Passage, features: Sequence[Feature]) -> list[_Sheet]:
     return [
         _Sheet(
             f"Run {low_m / MILE_M:.1f} to {high_m / MILE_M:.1f} NM",
-            _chartlet(passage, features, part, 88, 78),
+            _chartlet(passage, features, part, 88, 72),
         )
         for low_m, high_m in pairwise(edges_m)
         if (part := (along_m >= low_m) & (along_m <= high_m)).any()

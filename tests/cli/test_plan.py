@@ -1,5 +1,6 @@
 import json
 import math
+import shutil
 
 import pytest
 from geographiclib.geodesic import Geodesic
@@ -134,3 +135,12 @@ def test_names_stay_text(isolane, tmp_path):
 def test_help_lists_every_command(isolane):
     run = isolane("--help")
     assert run.code == 0 and all(f"  {name} " in run.out for name in COMMANDS)
+
+
+def test_the_plan_names_its_chart_and_what_is_doubtful_in_it(isolane, data, tmp_path):
+    for part in "000", "001", "003":
+        shutil.copy(data / f"chart/US5WA22M/US5WA22M.{part}", tmp_path)
+    route = gpx(tmp_path / "r.gpx", [(47.30, -122.47), (47.285, -122.44)])
+    run = isolane("plan", route, "--chart", tmp_path / "US5WA22M.000", "--format", "json")
+    findings = {finding["id"]: finding for finding in run.json["findings"]}
+    assert "update 1" in findings["chart"]["message"] and findings["chart-doubtful"]["serious"]
