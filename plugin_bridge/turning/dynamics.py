@@ -176,7 +176,8 @@ class _Response(Dynamics):
         share = max(motion.speed_ms / self.speed_ms, _LEAST_SPEED_SHARE)
         # How fast a disturbance dies: now, and in the steady turn that she is heading for.
         now = (3 * model.cubic_damping / share + model.speed_loss) * yaw * yaw + 2 * abs(yaw)
-        later = self._stiffening * (abs(rudder_rad) + abs(model.neutral_rudder_rad)) ** (2 / 3)
+        helm = abs(rudder_rad) + abs(model.neutral_rudder_rad)
+        later = self._stiffening * (helm * (1.0 + model.rudder_bite * helm * helm)) ** (2 / 3)
         return self._length_s * 1.2 / max(model.damping + model.speed_recovery + max(now, later), 2)
 
     def _advance(self, motion: Motion, rudder_rad: float, slew_rad_s: float, dt_s: float) -> Motion:
@@ -204,10 +205,10 @@ class _Response(Dynamics):
             yaw / length_s,
         )
 
-    # In a steady turn q = ρ/u obeys a·q + c·q³ = b·(δ − δ0), whatever speed she has lost.
+    # In a steady turn q = ρ/u obeys a·q + c·q³ = the rudder's push, whatever speed she has lost.
     def _steady_swing(self, rudder_rad: float) -> float:
-        model = self._model
-        push = model.rudder_gain * (rudder_rad - model.neutral_rudder_rad)
+        model, helm = self._model, rudder_rad - self.neutral_rudder_rad
+        push = model.rudder_gain * helm * (1.0 + model.rudder_bite * helm * helm)
         return math.copysign(_cubic_root(model.damping, model.cubic_damping, abs(push)), push)
 
     def _rudder_for_swing_rad(self, swing: float) -> float:
@@ -215,7 +216,8 @@ class _Response(Dynamics):
         push = model.damping * swing + model.cubic_damping * swing**3
         if not model.rudder_gain:
             return math.copysign(math.inf, swing)
-        return model.neutral_rudder_rad + push / model.rudder_gain
+        helm = _cubic_root(1.0, model.rudder_bite, abs(push) / model.rudder_gain)
+        return model.neutral_rudder_rad + math.copysign(helm, push)
 
     def steady_rate_rad_s(self, rudder_rad: float) -> float:
         model, swing = self._model, self._steady_swing(rudder_rad)
@@ -256,7 +258,7 @@ def _response_slopes(
     model: ResponseTurning,
 ) -> Callable[[float, float, float, float], tuple[float, float, float, float]]:
     """The rates of east, north, ρ and u, from heading, ρ, u and the rudder."""
-    b, a, c = model.rudder_gain, model.damping, model.cubic_damping
+    b, a, c, bite = model.rudder_gain, model.damping, model.cubic_damping, model.rudder_bite
     neutral, k1, k2, kv = (
         model.neutral_rudder_rad, model.speed_recovery, model.speed_loss, model.sway,
     )  # fmt: skip
@@ -266,10 +268,11 @@ def _response_slopes(
     ) -> tuple[float, float, float, float]:
         u = share if share > _LEAST_SPEED_SHARE else _LEAST_SPEED_SHARE
         sin, cos, sway, square = math.sin(heading), math.cos(heading), -kv * yaw, yaw * yaw
+        helm = rudder - neutral
         return (
             u * sin + sway * cos,
             u * cos - sway * sin,
-            b * u * u * (rudder - neutral) - (a * u + c * square / u) * yaw,
+            b * u * u * helm * (1.0 + bite * helm * helm) - (a * u + c * square / u) * yaw,
             k1 * (1.0 - share) - k2 * square * share,
         )
 

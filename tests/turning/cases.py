@@ -37,6 +37,7 @@ SHIPS = {
     "nomoto2": COASTER,
     "nomoto2 with gear and equal lags": linear_ship(t1_s=12, t2_s=12, gear_deg_s=2.3),
     "response": generic_ship(),
+    "biting response": replace(TANKER, turning=replace(TANKER.turning, rudder_bite=1.5)),
     "lopsided response": replace(
         TANKER, turning=replace(TANKER.turning, damping=0.0, neutral_rudder_rad=radians(1.5))
     ),

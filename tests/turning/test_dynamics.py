@@ -1,5 +1,5 @@
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 from math import radians
 
 import numpy as np
@@ -49,19 +49,20 @@ def test_a_moving_rudder_drives_nomoto2_as_its_equation_says():
     "turning",
     [
         ResponseTurning(),
-        ResponseTurning(2.0, 0.0, 30.0, 0.02, 0.1, 1.5, 0.5),
+        ResponseTurning(2.0, 0.0, 30.0, 0.02, 0.1, 1.5, 0.5, 3.0),
         ResponseTurning(3, 4, 0),
     ],
 )
 def test_the_response_model_follows_its_equations(turning):
     ship, speed = replace(generic_ship(200), turning=turning), 7.0
-    b, a, c, neutral, k1, k2, kv = (getattr(turning, name) for name in turning.__slots__)
+    b, a, c, neutral, k1, k2, kv, bite = astuple(turning)
 
     def slopes(tau, y):
         _, _, heading, p, u = y
         rudder = max(neutral - radians(2.3) * tau * 200 / speed, radians(-35))
         sin, cos = math.sin(heading), math.cos(heading)
-        yaw = b * u * u * (rudder - neutral) - a * u * p - c * p**3 / u
+        helm = rudder - neutral
+        yaw = b * u * u * (helm + bite * helm**3) - a * u * p - c * p**3 / u
         return u * sin - kv * p * cos, u * cos + kv * p * sin, p, yaw, k1 * (1 - u) - k2 * p * p * u
 
     truth = solve_ivp(slopes, (0, 8), [0, 0, 1, 0, 1], rtol=1e-10, atol=1e-12).y[:, -1]
