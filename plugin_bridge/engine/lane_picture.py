@@ -50,8 +50,8 @@ class LanePicture:
         level: Level = "danger" if outside else "normal"
         if not outside and (near or margin.inside_m < 0):
             level = "caution"
-        value += " (derived)" if reading.untracked else ""
-        return Readout(f"lane-{limit.side}", _title(limit.side), value, _lines(parts), level)
+        title = _title(limit.side) + (" (derived)" if reading.untracked else "")
+        return Readout(f"lane-{limit.side}", title, value, _lines(parts), level)
 
     def no_limit_readout(self, situation: Situation, side: Side) -> Readout:
         value, detail = "No lane", "No position"

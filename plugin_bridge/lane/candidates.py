@@ -84,15 +84,15 @@ class Pool:
         self._plane, self._sensors = plane, sensors
         self._marks = [sight.marks[index] for index in chosen]
         self._marks_m = sight.marks_m[chosen]
-        self._range_m, bearing_rad = plane_sights(plane, self._marks_m, track_m)
+        self.range_m, bearing_rad = plane_sights(plane, self._marks_m, track_m)
         self._bearing_rad = np.unwrap(bearing_rad, axis=0)
 
     def readings(self, points_m: Floats) -> Singles:
         """At one point beside each point of the track, less those at the run's middle."""
         range_m, bearing_rad = plane_sights(self._plane, self._marks_m, points_m)
         bearing_rad = self._bearing_rad + signed(bearing_rad - self._bearing_rad)
-        middle = len(self._range_m) // 2
-        both = [range_m - self._range_m[middle], bearing_rad - self._bearing_rad[middle]]
+        middle = len(self.range_m) // 2
+        both = [range_m - self.range_m[middle], bearing_rad - self._bearing_rad[middle]]
         return np.concatenate(both, axis=-1, dtype=np.float32)
 
     def sigmas(self, points_m: Floats, among: Candidates) -> Singles:
@@ -120,6 +120,6 @@ class Pool:
             sign = 1.0 if lean >= 0 else -1.0
             marks = [self._marks[index - count] for index in used[np.argsort(sign * signs)]]
             return (Quantity.angle(*marks) if marks[1:] else Quantity.bearing(*marks)), sign
-        sign = 1.0 if (signs.sum() or self._range_m[at, used] @ signs) >= 0 else -1.0
+        sign = 1.0 if (signs.sum() or self.range_m[at, used] @ signs) >= 0 else -1.0
         order = np.argsort(-sign * signs, kind="stable")
         return Quantity.ranges([self._marks[i] for i in used[order]], (sign * signs)[order]), sign

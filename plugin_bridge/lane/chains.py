@@ -28,7 +28,7 @@ from plugin_bridge.lane.sections import runs
 from plugin_bridge.lane.terms import possible
 
 # What it is worth to spare her acquiring one mark, in the search's units.
-_FRESH_MARK = 6.0
+_FRESH_MARK = 15.0
 _MOST_TRIES = 12
 _SHORTLIST = 200
 

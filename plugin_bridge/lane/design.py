@@ -23,6 +23,7 @@ from plugin_bridge.lane.findings import (
     CORRIDOR_ONLY,
     Places,
     gap_findings,
+    mark_findings,
     merged_gaps,
     strike_findings,
 )
@@ -75,6 +76,7 @@ def design_lane(
     places, gaps = Places(route, track), merged_gaps(design.gaps)
     order = acquisitions(design.uses(), settings.most_marks)
     findings = [*strike_findings(places, design.strikes), *gap_findings(places, gaps, bool(marks))]
+    findings += mark_findings(marks, design.patches)
     if hazards is None and design.patches:
         findings.append(CORRIDOR_ONLY)
     return Lane(

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
+from plugin_bridge.geo.angles import signed_deg
 from plugin_bridge.geo.units import Units
 from plugin_bridge.lane.gaps import Strike
-from plugin_bridge.lane.scheme import Cause, Gap
+from plugin_bridge.lane.scheme import Cause, Gap, Patch
 from plugin_bridge.lane.sections import position_on
 from plugin_bridge.model.findings import Finding
+from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.route import Route
 from plugin_bridge.model.track import Track
 
@@ -114,16 +117,37 @@ def strike_findings(places: Places, strikes: Iterable[Strike]) -> Iterator[Findi
     for group in groups:
         start_m, end_m = group[0].start_m, max(strike.end_m for strike in group)
         ashore = any(strike.danger.kind == "land" for strike in group)
-        names = dict.fromkeys(strike.danger.name or strike.danger.kind for strike in group)
+        dangers = sorted((strike.danger for strike in group), key=lambda each: each.kind != "land")
+        names = dict.fromkeys(danger.name or danger.kind for danger in dangers)
         message = (
             f"The route crosses {'land' if ashore else 'a danger'} "
-            f"({_listed(list(names), 'dangers')}) within {Units().distance(end_m - start_m)} from "
-            f"{places.text(start_m)}. There is no lane there: move the route."
+            f"({_listed(list(names), 'dangers')}) "
+            f"{places.stretch(start_m, end_m)}. There is no lane there: move the route."
         )
         middle_m = (start_m + group[0].end_m) / 2
         yield places.finding(
             "route-crosses-land" if ashore else "route-crosses-danger", message, middle_m
         )
+
+
+def mark_findings(marks: Sequence[Mark], patches: Sequence[Patch]) -> Iterator[Finding]:
+    """A mark is not taken for a danger, so one that stands in the lane is worth a word."""
+    lat_deg, lon_deg = (
+        np.array([(m.position.lat_deg, m.position.lon_deg) for m in marks]).reshape(-1, 2).T
+    )
+    inside = np.zeros(len(marks), dtype=bool)
+    for patch in patches:
+        zero_deg = patch.outline.lon_deg[0]
+        outline, *holes = (
+            np.column_stack([signed_deg(ring.lon_deg - zero_deg), ring.lat_deg])
+            for ring in (patch.outline, *patch.holes)
+        )
+        polygon = shapely.Polygon(outline, holes)
+        inside |= shapely.contains_xy(polygon, signed_deg(lon_deg - zero_deg), lat_deg)
+    if found := [mark for mark, within in zip(marks, inside, strict=True) if within]:
+        names = _listed([mark.name for mark in found], "marks")
+        message = f"The lane does not keep her clear of the marks that stand in it: {names}."
+        yield Finding("mark-in-lane", message, position=found[0].position, serious=False)
 
 
 def _listed(items: list[str], what: str) -> str:

@@ -1,6 +1,5 @@
 """Where a reach has no lane, and why; and the dangers that the track itself runs over."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +9,12 @@ from plugin_bridge.geo.arrays import Bools
 from plugin_bridge.lane.chart import LocalChart, Shapes
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import SIDES, Cause, Gap
-from plugin_bridge.lane.search import LEAST_ROOM_M
+from plugin_bridge.lane.search import LEAST_ROOM_M, LEAST_ROOM_SIGMAS
 from plugin_bridge.lane.sections import Sections, runs
 from plugin_bridge.model.dangers import Danger
 
-# So much of a gap without marks is told apart from whatever else is wrong in it.
-_APART_M = 1500.0
+# So much of a gap with one cause is told apart; the rest of it takes its gravest cause.
+_APART_M = 1000.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,7 @@ def find_strikes(sections: Sections, chart: LocalChart, beam_m: float) -> list[S
     return strikes
 
 
-def uncharted_cells(sections: Sections, chart: LocalChart, margin_m: float = 0.0) -> Bools:
+def _uncharted_cells(sections: Sections, chart: LocalChart, margin_m: float = 0.0) -> Bools:
     if chart.coverage is None:
         return np.zeros(sections.cells, dtype=bool)
     inner = chart.coverage.buffer(-margin_m)
@@ -68,13 +67,13 @@ def _struck_cells(sections: Sections, strikes: list[Strike]) -> Bools:
 
 
 def gaps_without_marks(sections: Sections, chart: LocalChart, strikes: list[Strike]) -> list[Gap]:
+    everywhere = np.ones(sections.cells, dtype=bool)
     causes: dict[Cause, Bools] = {
         "danger": _struck_cells(sections, strikes),
-        "uncharted": uncharted_cells(sections, chart),
+        "uncharted": _uncharted_cells(sections, chart),
+        "no-marks": everywhere,
     }
-    everywhere = np.ones(sections.cells, dtype=bool)
-    rest = ~causes["danger"] & ~causes["uncharted"]
-    return list(_gaps(sections, everywhere, causes | {"no-marks": rest}, rest, apart_m=0.0))
+    return _gaps(sections, everywhere, causes, apart_m=0.0)
 
 
 def gaps_in_lane(
@@ -82,7 +81,9 @@ def gaps_in_lane(
 ) -> list[Gap]:
     sections, water, sight = reach.sections, reach.water, reach.sight
     # About what a good pair of marks needs between the track and the edge.
-    needed_m = reach.settings.sigmas * reach.sensors.range_sigma_m + LEAST_ROOM_M
+    needed_m = (
+        reach.settings.sigmas + LEAST_ROOM_SIGMAS
+    ) * reach.sensors.range_sigma_m + LEAST_ROOM_M
     edge_m = np.minimum(*(water.edges[side].offset_m for side in SIDES))
     cramped = (edge_m < needed_m) | ~water.safe
     clearance_m = needed_m + beam_m / 2 + sections.sweep_m[1:]
@@ -94,33 +95,36 @@ def gaps_in_lane(
     unseen = sight.usable.sum(axis=1) == 0
     causes: dict[Cause, Bools] = {
         "danger": _struck_cells(sections, strikes),
-        "uncharted": cramped & uncharted_cells(sections, chart, needed_m + beam_m / 2),
+        "uncharted": cramped & _uncharted_cells(sections, chart, needed_m + beam_m / 2),
         "not-feasible": ~(sections.feasible[:-1] & sections.feasible[1:]),
         "close-danger": by_danger,
         "hairpin": sections.pinched[1:],
         "corridor": cramped,
         "no-marks": ~sight.in_range,
         "hidden-marks": unseen,
+        "poor-marks": ~covered,
     }
-    sound = ~cramped & ~causes["not-feasible"]
-    return list(_gaps(sections, ~covered, causes, sound, _APART_M))
+    return _gaps(sections, ~covered, causes, _APART_M)
 
 
-def _gaps(
-    sections: Sections, bare: Bools, causes: dict[Cause, Bools], sound: Bools, apart_m: float
-) -> Iterator[Gap]:
-    """`causes` is in order of gravity. In `sound` cells only the marks are at fault."""
+def _gaps(sections: Sections, bare: Bools, causes: dict[Cause, Bools], apart_m: float) -> list[Gap]:
+    """`causes` is in order of gravity, and its last holds in every `bare` cell."""
     along_m, own = sections.along_m, np.zeros(sections.cells, dtype=bool)
     own[sections.own_cells] = True
-    apart = np.zeros(sections.cells, dtype=bool)
-    for first, last in runs(bare & own & sound):
-        apart[first:last] = along_m[last] - along_m[first] > apart_m
-    for first, last in sorted([*runs(apart), *runs(bare & own & ~apart)]):
-        # What ends a lane may lie just past the end of the reach.
-        part = slice(first, last) if apart[first] else slice(first - 1, last + 1)
+    names, gravest = list(causes), np.argmax(list(causes.values()), axis=0)
+    gaps, rest = [], bare & own
+    for number, cause in enumerate(names):
+        for first, last in runs(bare & own & (gravest == number)):
+            if along_m[last] - along_m[first] > apart_m:
+                gaps.append(Gap(float(along_m[first]), float(along_m[last]), cause))
+                rest[first:last] = False
+    for first, last in runs(rest):
+        # What ends a lane may lie in the next cell. The marks are to blame only for most of a gap.
+        part = slice(first - 1, last + 1)
         found = (
             cause
             for cause, cells in causes.items()
-            if (cells[part].mean() > 0.5 if cause.endswith("marks") else cells[part].any())
+            if (cells[first:last].mean() > 0.5 if cause.endswith("marks") else cells[part].any())
         )
-        yield Gap(float(along_m[first]), float(along_m[last]), next(found, "poor-marks"))
+        gaps.append(Gap(float(along_m[first]), float(along_m[last]), next(found)))
+    return sorted(gaps, key=lambda gap: gap.start_m)

@@ -22,7 +22,7 @@ from plugin_bridge.isolines.quantity import Isoline
 from plugin_bridge.lane.drawing import drawn
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import OTHER, Limit, Side
-from plugin_bridge.lane.search import LEAST_ROOM_M, beyond_m
+from plugin_bridge.lane.search import LEAST_ROOM_M, LEAST_ROOM_SIGMAS, beyond_m
 from plugin_bridge.lane.sight import NEAREST_M
 from plugin_bridge.lane.steps import display_steps
 
@@ -153,9 +153,11 @@ class _Trial:
         sights = self._field.sights(sections.place(self._side, offset_m, self._part))
         gradient = lengths(self._field.quantity.gradient(*sights))
         settled = np.abs(self._rise(sights) - level) < 0.1 * gradient
-        if offset_m.min() < LEAST_ROOM_M or sights[0].min() < NEAREST_M or not settled.all():
+        if sights[0].min() < NEAREST_M or not settled.all():
             return None
         sigma_m = self._field.quantity.sigma(sights[0], self._reach.sensors) / gradient
+        if (offset_m - LEAST_ROOM_SIGMAS * sigma_m).min() < LEAST_ROOM_M:
+            return None
         return Piece(self._side, self._field, value, self._outward, self._first, offset_m, sigma_m)
 
     def shortfall(self, piece: Piece) -> float:

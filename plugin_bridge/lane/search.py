@@ -17,12 +17,13 @@ from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import OTHER, Side
 from plugin_bridge.lane.terms import NEVER, Terms, possible
 
-# The least water between the track and a limit.
-LEAST_ROOM_M = 3.0
-# With less room than this, noise and steering would raise false alarms.
-_WANTED_ROOM_M = 50.0
-# The share of the water that it is worth giving up to track one mark fewer.
-_EXTRA_MARK = 0.002
+# A limit nearer to the track than so many metres and sigmas of its reading could not be kept.
+LEAST_ROOM_M, LEAST_ROOM_SIGMAS = 4.0, 0.75
+# With less room than this and one sigma, noise and steering would raise false alarms.
+_WANTED_ROOM_M = 40.0
+# The share of the water that it is worth giving up to track one mark fewer; and not to need one
+# beyond the nearest, which are the surest to be seen and the likeliest to be tracked already.
+_EXTRA_MARK, _FAR_MARK = 0.002, 0.012
 
 
 def beyond_m(corridor_m: Floats) -> Floats:
@@ -65,9 +66,12 @@ class Window:
         self._offset_m = np.maximum(edge.offset_m[cells, None], 1.0).astype(np.float32)
         self._along_m = reach.sections.along_m[first - 1 : last + 2]
         self._corridor_m = np.maximum(corridor_m[:, None], 1.0).astype(np.float32)
-        self._untracked = (~search.tracked[cells][:, pool.chosen]).astype(np.float32)
+        untracked = ~search.tracked[cells][:, pool.chosen]
         hidden = ~reach.sight.usable[cells][:, pool.chosen]
-        self._demand = self._untracked + np.float32(100) * hidden
+        self._demand = untracked + np.float32(100) * hidden
+        rank = np.where(hidden, np.inf, pool.range_m).argsort(axis=1).argsort(axis=1)
+        far = rank >= reach.settings.most_marks
+        self._costs = (untracked * (_EXTRA_MARK + _FAR_MARK * far)).astype(np.float32)
         spare = reach.settings.most_marks - search.tracked[cells].sum(axis=1, keepdims=True)
         self._spare = spare.astype(np.float32)
 
@@ -81,7 +85,9 @@ class Window:
         some = rows[:: 1 + (len(rows) > 12)]
         rise = (self._at_edge - self._at_track)[some] @ among.weights
         rise *= self._demand[some] @ among.uses <= self._spare[some]
-        rise /= np.float32(settings.sigmas + 1e-3) * self.pool.sigmas(self._edge_m[some], among)
+        rise /= np.float32(settings.sigmas + LEAST_ROOM_SIGMAS) * self.pool.sigmas(
+            self._edge_m[some], among
+        )
         among = among.signed(rise.max(axis=0) > 1, rise.min(axis=0) < -1)
         return among, self._terms(among, rows, np.diff(self._along_m[edges]))
 
@@ -97,18 +103,20 @@ class Window:
         slopes = (self._at_edge[rows] - at_track) / offset_m
         value, slope = self._at_edge[rows] @ weights, slopes @ weights
         ceiling = np.minimum(value, self._beyond[rows] @ weights)
-        ceiling -= sigmas * self.pool.sigmas(self._edge_m[rows], among)
-        floor = (at_track + np.float32(LEAST_ROOM_M + 1) * slopes) @ weights
+        sigma = self.pool.sigmas(self._edge_m[rows], among)
+        ceiling -= sigmas * sigma
+        floor = (at_track + np.float32(LEAST_ROOM_M + 2) * slopes) @ weights
+        floor += np.float32(LEAST_ROOM_SIGMAS) * sigma
         np.maximum(floor, self._across[rows] @ weights, out=floor)
         barred = (slope <= 0) | (self._demand[rows] @ among.uses > self._spare[rows])
         np.putmask(floor, barred, -NEVER)
         room_m = np.clip((offset_m - sigmas * reach.sensors.range_sigma_m) / 2, 0, _WANTED_ROOM_M)
-        wanted = (at_track + room_m * slopes) @ weights
+        wanted = (at_track + room_m * slopes) @ weights + sigma
 
         length_m = lengths_m[:, None].astype(np.float32)
         weight = length_m / self._corridor_m[rows]
         per_unit = weight / np.maximum(slope, np.float32(1e-9))
-        fixed = (-_EXTRA_MARK * length_m * self._untracked[rows]) @ among.uses
+        fixed = (-length_m * self._costs[rows]) @ among.uses
         fixed += weight * offset_m
         fixed -= length_m * among.intricacy
         fixed -= value * per_unit
