@@ -14,8 +14,10 @@ import numpy as np
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.formats import columns
+from plugin_bridge.formats.cells import is_blank
 from plugin_bridge.formats.log_file import read_lines
 from plugin_bridge.formats.nmea.decoder import Decoder
+from plugin_bridge.formats.numbers import DecimalMark, decimal_mark, parse_number
 from plugin_bridge.formats.table import Column, Table, read_table
 from plugin_bridge.formats.text import warn
 from plugin_bridge.geo.arrays import Floats
@@ -136,10 +138,11 @@ def _from_table(path: Path, antenna: Offset) -> TrialLog:
 def _times_s(table: Table, path: Path) -> Floats:
     """Rising, or falling throughout. NaN for an empty cell."""
     times, clock = np.full(len(table), np.nan), False
+    mark = decimal_mark(row.text("t_s") for row in table)
     for index, row in enumerate(table):
-        if text := row.text("t_s"):
+        if not is_blank(text := row.text("t_s")):
             clock = clock or bool(re.match(r"\d\d?:", text))
-            times[index] = _seconds(text)
+            times[index] = _seconds(text, mark)
             if not abs(times[index]) < 1e11:
                 cause = f"{text!r:.40} is not a time in seconds, as hh:mm:ss or in ISO 8601"
                 raise InputError(cause, path, row.place)
@@ -153,14 +156,13 @@ def _times_s(table: Table, path: Path) -> Floats:
     return times
 
 
-def _seconds(text: str) -> float:
-    text = text.replace(",", ".")
+def _seconds(text: str, mark: DecimalMark | None) -> float:
     try:
-        if clock := re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)Z?", text):
+        if clock := re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)Z?", text.replace(",", ".")):
             return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3])
         if re.match(r"\d{4}-\d\d-", text):
             moment = datetime.fromisoformat(text)
             return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-        return float(text.removesuffix("s").replace("−", "-"))
+        return parse_number(text.removesuffix("s").strip(), mark)
     except (ValueError, OverflowError):
         return math.nan

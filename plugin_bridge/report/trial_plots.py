@@ -15,7 +15,7 @@ from plugin_bridge.report.html import AMBER, BLUE, FAINT, INK, PAGE_WIDTH_MM, PO
 from plugin_bridge.trials.circle import Circle
 from plugin_bridge.trials.log import Places, averaged, averaged_places, flow_ms
 from plugin_bridge.trials.model_fit import replay
-from plugin_bridge.trials.swing import crossing_s, direction_rad, rate_rad_s, velocity_ms
+from plugin_bridge.trials.swing import crossing_s, direction_rad, slope, velocity_ms
 from plugin_bridge.trials.zigzag import Zigzag
 
 _HALF_WIDTH_MM = PAGE_WIDTH_MM / 2
@@ -85,6 +85,7 @@ def track_plot(circle: Circle, ship: Ship | None) -> Markup:
         if model := _modelled(circle, drawn, ship):
             _line(axes, model[1].imag, model[1].real, AMBER, "Ship file's model")
         axes.plot(0, 0, "o", color=INK, markersize=3)
+        axes.locator_params(nbins=6)
         axes.set(xlabel="To starboard of her first course (m)", ylabel="Ahead (m)")
         axes.set_aspect("equal", "datalim")
         picture.figure.legend(loc="outside upper center", ncols=2)
@@ -94,7 +95,7 @@ def track_plot(circle: Circle, ship: Ship | None) -> Markup:
 def history_plot(circle: Circle) -> Markup:
     drawn = _Drawn(circle)
     width_s = max(float(np.ptp(drawn.time_s)) / 60, 3 * drawn.log.interval_s)
-    rate = np.degrees(np.abs(rate_rad_s(drawn.time_s, drawn.turned_rad, width_s))) * 60
+    rate = np.degrees(np.abs(slope(drawn.time_s, drawn.turned_rad, width_s))) * 60
     with plot(PAGE_WIDTH_MM, 38, rows=2) as picture:
         for axes, values, label in zip(
             picture.axes, (drawn.speed_kn(), rate), ("Knots", "°/min"), strict=True
@@ -114,34 +115,26 @@ def zigzag_plot(zigzag: Zigzag, ship: Ship | None) -> Markup:
         _line(axes, drawn.time_s, np.degrees(drawn.turned_rad), BLUE, "Heading")
         if model := _modelled(zigzag, drawn, ship):
             _line(axes, model[0], np.degrees(model[2]), AMBER, "Ship file's model")
-        for swing in zigzag.swings[:2]:
-            overshoot_deg = math.degrees(swing.overshoot_rad.value)
-            axes.annotate(
-                f"{overshoot_deg:.1f}°",
-                (
-                    swing.furthest_s - drawn.order_s,
-                    swing.side * (math.degrees(zigzag.check_rad) + overshoot_deg),
-                ),
-                (0, 7 * swing.side),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-            )
-        axes.margins(y=0.16)
-        axes.set(xlabel="Seconds from the rudder order", ylabel="Degrees to starboard")
+        check_deg = math.degrees(zigzag.check_rad)
+        for swing in zigzag.swings:
+            furthest_deg = check_deg + math.degrees(swing.overshoot_rad.value)
+            at_s = swing.furthest_s - drawn.order_s
+            axes.vlines(at_s, swing.side * check_deg, swing.side * furthest_deg, INK, linewidth=0.8)
+        axes.set(xlabel="Seconds from the rudder order", ylabel="To starboard (°)")
         picture.figure.legend(loc="outside upper center", ncols=3, columnspacing=1.0)
     return picture.svg
 
 
 def poster_plot(circles: Sequence[Circle], ship: Ship | None) -> Markup:
     """One turn of each circle in cables, with her outline, time and speed at each 90°."""
-    with plot(PAGE_WIDTH_MM, 88) as picture:
+    with plot(PAGE_WIDTH_MM, 100) as picture:
         axes = picture.axes[0]
         for circle in circles:
             _poster_turn(axes, circle, ship)
         axes.axvline(0, color=FAINT, linewidth=0.6)
         axes.annotate("Rudder order", (0, 0), (12, -3), textcoords="offset points")
-        axes.margins(0.2, 0.1)
+        # Room for the labels, which an equal aspect would take out of mere margins.
+        axes.update_datalim(axes.dataLim.expanded(1.32, 1.28).get_points())
         axes.set_aspect("equal", "datalim")
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
         axes.set(xlabel="Transfer (cables)", ylabel="Advance (cables)")
@@ -172,7 +165,7 @@ def _poster_turn(axes: Axes, circle: Circle, ship: Ship | None) -> None:
             axes.annotate(
                 f"{angle_deg}°\n{duration_text(at_s)}, {speed_kn:.1f} kn",
                 (place.imag + side * across * reach, place.real + up * reach),
-                (5 * side * across, 5 * up),
+                (5 * side * across, 7 * up),
                 textcoords="offset points",
                 ha=("center", "left", "right")[side * across],
                 va=("center", "bottom", "top")[up],

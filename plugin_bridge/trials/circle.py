@@ -217,6 +217,7 @@ def _doubts(circle: Circle) -> Iterator[Finding]:
             "short-circle",
             f"She turned only {math.degrees(circle.turned_rad):.0f}°, so the radius and the"
             " current are less sure than from 720°.",
+            serious=False,
         )
     if steady and steady.scatter_m > 0.05 * steady.radius_m.value + 2 * noise(circle.log.place_m):
         yield Finding(

@@ -13,7 +13,7 @@ from plugin_bridge.trials.swing import (
     crossing_s,
     direction_rad,
     onset,
-    rate_rad_s,
+    slope,
     stretches,
 )
 
@@ -112,7 +112,7 @@ def swing_holds(log: TrialLog) -> list[Hold]:
     """Each sustained swing, taken for a rudder held over. It ends where she begins to ease."""
     time_s, heading_rad = log.time_s, direction_rad(log)
     width_s, fastest_rad_s = _fastest_swing(log, heading_rad)
-    rate = rate_rad_s(time_s, averaged(time_s, heading_rad, time_s, width_s), width_s)
+    rate = slope(time_s, averaged(time_s, heading_rad, time_s, width_s), width_s)
     holds = []
     for side in (1, -1):
         brisk = (side * rate > 0.2 * fastest_rad_s).astype(float)

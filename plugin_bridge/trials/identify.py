@@ -36,7 +36,7 @@ _ERROR_FLOOR = 0.05
 _WORST_ERROR = 0.6
 _WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
 # The ordinary turns: each rudder angle, with its weight, and counter-rudder at each heading.
-_RUDDER_WEIGHTS = {6.0: 0.25, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.8}
+_RUDDER_WEIGHTS = {6.0: 0.15, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.5}
 _COUNTER_DEG = (15.0, 42.0, 75.0)
 
 

@@ -154,7 +154,7 @@ def fit_to_turns(model: str, ship: Ship, rudder_rad: Floats, turns: Turns, weigh
         own = model_turns(ship, rudder_rad, turns.counter_after)
         astray = own.counter_place - turns.counter_place
         parts = (
-            own.offset(turns.change_rad) - offset,
+            2.0 * (own.offset(turns.change_rad) - offset),
             1.0 * (own.change_rad - turns.change_rad),
             0.3 * astray.real,
             0.3 * astray.imag,

@@ -7,7 +7,7 @@ import numpy as np
 
 from plugin_bridge.geo.arrays import Bools, Floats
 from plugin_bridge.trials.log import Places, TrialLog, averaged, averaged_places
-from plugin_bridge.trials.swing import rate_rad_s, stretches, velocity_ms
+from plugin_bridge.trials.swing import slope, stretches, velocity_ms
 
 STEP_LENGTHS = 0.15
 _LEAST_SPEED_MS = 0.5
@@ -56,7 +56,7 @@ def cut_runs(log: TrialLog, length_m: float) -> list[Run]:
         return []
     length_s = length_m / float(np.percentile(speed_ms[moving], 90))
     rudder_rad = averaged(time_s, log.rudder_rad, time_s, length_s / 2)
-    swinging = np.abs(rate_rad_s(time_s, log.heading_rad, length_s)) * length_s > 0.08
+    swinging = np.abs(slope(time_s, log.heading_rad, length_s)) * length_s > 0.08
     busy_s = time_s[(np.abs(rudder_rad) > _HELM_RAD) | swinging]
     if not len(busy_s):
         return []

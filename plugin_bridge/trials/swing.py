@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from plugin_bridge.geo.arrays import Bools, Floats
-from plugin_bridge.trials.log import Places, TrialLog, averaged, averaged_places, noise
+from plugin_bridge.trials.log import Places, TrialLog, averaged_places, noise
 
 _COURSE_SIGMA_RAD = math.radians(0.4)
 LEAST_SPEED_MS = 0.25
@@ -22,16 +22,15 @@ class Moment:
 def velocity_ms(log: TrialLog, width_s: float) -> Places:
     """Over the ground, at each sample."""
     smooth = averaged_places(log.time_s, log.place_m, log.time_s, width_s)
-    before, after = (
-        np.clip(log.time_s + shift, log.time_s[0], log.time_s[-1])
-        for shift in (-width_s / 2, width_s / 2)
-    )
-    moved = np.interp(after, log.time_s, smooth) - np.interp(before, log.time_s, smooth)
-    return np.asarray(moved / (after - before), dtype=complex)
+    north, east = (slope(log.time_s, part, width_s) for part in (smooth.real, smooth.imag))
+    return np.asarray(north + 1j * east, dtype=complex)
 
 
-def rate_rad_s(time_s: Floats, heading_rad: Floats, width_s: float) -> Floats:
-    return averaged(time_s, np.gradient(heading_rad, time_s), time_s, width_s)
+def slope(time_s: Floats, values: Floats, width_s: float) -> Floats:
+    """The mean rate of change over a window about each sample."""
+    before, after = (np.clip(time_s + side * width_s / 2, *time_s[[0, -1]]) for side in (-1, 1))
+    change = np.interp(after, time_s, values) - np.interp(before, time_s, values)
+    return np.asarray(change / (after - before))
 
 
 @lru_cache(maxsize=4)

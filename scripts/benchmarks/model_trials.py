@@ -128,6 +128,14 @@ def wheel_over_m(ship: ModelShip, change_deg: float, rudder_deg: float) -> float
     return north - east / math.tan(math.radians(change_deg))
 
 
+def circle_truth(rows: Floats, before_s: int = 0) -> tuple[float, float, float]:
+    """Advance, transfer and tactical diameter, straight from their definitions."""
+    moved = rows[before_s:] - rows[before_s]
+    track = (moved[:, 1] + 1j * moved[:, 2]) * np.exp(-1j * math.radians(rows[before_s, 3]))
+    quarter, half = np.interp([90, 180], np.abs(moved[:, 3]), track)
+    return quarter.real, abs(quarter.imag), abs(half.imag)
+
+
 def at_sea(
     rows: Floats,
     current_ms: tuple[float, float] = (0.0, 0.0),

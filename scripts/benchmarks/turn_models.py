@@ -25,7 +25,14 @@ from plugin_bridge.trials.model_fit import replay
 from plugin_bridge.turning.dynamics import dynamics
 from plugin_bridge.turning.manoeuvre import solve_turn
 from scripts.benchmarks import model_ships as ships
-from scripts.benchmarks.model_trials import as_log, at_sea, circle, wheel_over_m, zigzag
+from scripts.benchmarks.model_trials import (
+    as_log,
+    at_sea,
+    circle,
+    circle_truth,
+    wheel_over_m,
+    zigzag,
+)
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "trials"
 MODELS = ("constant-rate", "nomoto1", "nomoto2", "response")
@@ -160,12 +167,10 @@ def _rows(name: str, tried: Tried) -> list[list[str]]:
     return rows
 
 
-def circle_errors(rows: Floats, seeds: int) -> Floats:
+def circle_errors(rows: Floats, seeds: int, before_s: int = 0) -> Floats:
     """[seed, figure]: errors of radius, advance, transfer and diameter in %, and current in kn."""
-    turned, track = np.abs(rows[:, 3]), rows[:, 1] + 1j * np.abs(rows[:, 2])
-    quarter, half = np.interp([90, 180], turned, track)
-    radius_m = rows[-1, 5] / math.radians(np.mean(np.diff(turned[-20:])))
-    truth, errors = np.array([radius_m, quarter.real, quarter.imag, half.imag]), []
+    radius_m = rows[-1, 5] / abs(math.radians(np.mean(np.diff(rows[-20:, 3]))))
+    truth, errors = np.array([radius_m, *circle_truth(rows, before_s)]), []
     for seed in range(seeds):
         log = as_log(at_sea(rows, CURRENT_MS, 2.0, 47 * seed, seed)[:, :5])
         found = analyse_trial(log).manoeuvres[0]
@@ -200,9 +205,11 @@ def main() -> None:
         print("\nKVLCC2, measured: RMS miss in metres in the 35° circle to the other side.\n")
         print(table(["ECDIS", *MODELS], [[_cell(m, 0) for m in measured_misses_m(DATA)]]))
     print("\nA 720° circle, 2 m GNSS errors, an unknown 1.2 kn current: the worst of 20 logs.\n")
+    circles = [(name, each.runs[1][0], 0) for name, each in tried.items()]
+    circles.append(("MMG coaster, from a straight run", circle(ships.COASTER, 35, 720, 180), 180))
     worst = [
-        [name, *(f"{e:.3f}" for e in circle_errors(each.runs[1][0], 20).max(axis=0))]
-        for name, each in tried.items()
+        [name, *(f"{error:.3f}" for error in circle_errors(rows, 20, before_s).max(axis=0))]
+        for name, rows, before_s in circles
     ]
     headings = ["Ship", "Radius %", "Advance %", "Transfer %", "Diameter %", "Current kn"]
     print(table(headings, [*worst, ["Target", "0.500", *["2.000"] * 3, "0.050"]], "lrrrrr"))

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plugin_bridge.formats.ship_file import read_ship
-from scripts.benchmarks.model_trials import at_sea, wheel_over_m, write_csv
+from scripts.benchmarks.model_trials import at_sea, circle_truth, wheel_over_m, write_csv
 from scripts.benchmarks.turn_models import CURRENT_MS
-from tests.trials.logs import SHIPS, circle, circle_truth, write_nmea, zigzag
+from tests.trials.logs import SHIPS, circle, write_nmea, zigzag
 
 KEYS = ("advance_m", "transfer_m", "tactical_diameter_m")
 NAME = "<script>A*B,$C$ Ærøy"

@@ -45,17 +45,6 @@ def afternoon(name):
     return trials.record(ship, helm, lambda *_: stage == 7)
 
 
-def circle_truth(rows, before_s=0):
-    """Advance, transfer and tactical diameter, straight from their definitions."""
-    rows = rows[before_s:]
-    first = rows[0]
-    track = (rows[:, 1] - first[1] + 1j * (rows[:, 2] - first[2])) * np.exp(
-        -1j * math.radians(first[3])
-    )
-    quarter, half = np.interp([90, 180], np.abs(rows[:, 3] - first[3]), track)
-    return quarter.real, abs(quarter.imag), abs(half.imag)
-
-
 def write_nmea(path, rows, origin=(60.2, 5.1), antenna=0j, without=()):
     """`antenna` is forward + i·starboard."""
     lines = []

@@ -8,9 +8,9 @@ from plugin_bridge.errors import InputError
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
 from plugin_bridge.trials.manoeuvres import Helm, analyse_trial
-from scripts.benchmarks.model_trials import as_log, at_sea
+from scripts.benchmarks.model_trials import as_log, at_sea, circle_truth
 from scripts.benchmarks.turn_models import CURRENT_MS, circle_errors
-from tests.trials.logs import SHIPS, afternoon, circle, circle_truth, zigzag
+from tests.trials.logs import SHIPS, afternoon, circle, zigzag
 
 TARGETS = [0.5, 2.0, 2.0, 2.0, 0.05]
 
