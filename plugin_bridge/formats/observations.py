@@ -1,17 +1,20 @@
 """Ranges and bearings for one fix: a table of `mark,bearing_deg,range_nm`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
 from plugin_bridge.errors import InputError
 from plugin_bridge.fixing.observation import Observation
 from plugin_bridge.formats.columns import DEGREES, MILES, Column
-from plugin_bridge.formats.table import Row, read_table
+from plugin_bridge.formats.table import read_table
 from plugin_bridge.formats.text import listed, quoted, warn
 from plugin_bridge.geo.units import MILE_M
 from plugin_bridge.model.marks import Mark
+
+Sighting = tuple[str, float | None, float | None]
+"""A mark's name, its true bearing in degrees and its range in miles."""
 
 _COLUMNS = (
     Column("mark", "text", ("name", "landmark", "object")),
@@ -26,31 +29,43 @@ def read_observations(path: Path, marks: Sequence[Mark]) -> list[Observation]:
     table = read_table(path, _COLUMNS)
     if table.headings.keys() == {"mark"}:
         raise InputError("has no column for bearing_deg or range_nm", path)
-    if len(table) > _MOST_ROWS:
-        raise InputError(f"has {len(table):,} rows: one fix takes at most {_MOST_ROWS}", path)
+    rows = [(row.text("mark"), row.number("bearing_deg"), row.number("range_nm")) for row in table]
+    return observations_of(rows, marks, path, [row.place for row in table])
+
+
+def observations_of(
+    sightings: Iterable[Sighting],
+    marks: Sequence[Mark],
+    source: object = "observations",
+    places: Sequence[str] = (),
+) -> list[Observation]:
+    rows = list(sightings)
+    if len(rows) > _MOST_ROWS:
+        raise InputError(f"has {len(rows):,} rows: one fix takes at most {_MOST_ROWS}", source)
     observations: list[Observation] = []
-    for row in table:
+    for number, row in enumerate(rows):
+        place = places[number] if places else f"row {number + 1}"
         try:
             observation = _observation(row, marks)
         except ValueError as error:
-            raise InputError(str(error), path, row.place) from None
+            raise InputError(str(error), source, place) from None
         if observation.range_m is None and observation.bearing_rad is None:
-            warn(f"{row.place} has neither a bearing nor a range, and was passed over", path)
+            warn(f"{place} has neither a bearing nor a range, and was passed over", source)
         elif observation in observations:
-            warn(f"{row.place} repeats an earlier line, and was counted once", path)
+            warn(f"{place} repeats an earlier one, and was counted once", source)
         else:
             observations.append(observation)
     return observations
 
 
-def _observation(row: Row, marks: Sequence[Mark]) -> Observation:
-    bearing_deg, range_nm = row.number("bearing_deg"), row.number("range_nm")
+def _observation(row: Sighting, marks: Sequence[Mark]) -> Observation:
+    name, bearing_deg, range_nm = row
     if bearing_deg is not None and not 0.0 <= bearing_deg <= 360.0:
         raise ValueError(f"a true bearing is from 0 to 360 degrees, not {bearing_deg:g}")
     if range_nm is not None and not 0.0 < range_nm <= _FARTHEST_NM:
         raise ValueError(f"a range is above 0 and at most {_FARTHEST_NM:g} miles, not {range_nm:g}")
     return Observation(
-        _mark(row.text("mark"), marks),
+        _mark(name, marks),
         None if range_nm is None else range_nm * MILE_M,
         None if bearing_deg is None else math.radians(bearing_deg % 360.0),
     )

@@ -1,0 +1,83 @@
+"""One fix from ranges and bearings, with its arguments in a navigator's units."""
+
+import math
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from plugin_bridge.api.arguments import load_ship, within
+from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.fixing import best, reduced_lop
+from plugin_bridge.fixing.lines import Residual, residuals
+from plugin_bridge.fixing.observation import Fix, NoFix
+from plugin_bridge.formats.coordinates import parse_position
+from plugin_bridge.formats.observations import Sighting, observations_of, read_observations
+from plugin_bridge.formats.surroundings import read_surroundings
+from plugin_bridge.geo.position import Position
+from plugin_bridge.model.ship import Offset, Sensors
+
+_METHODS = {"best": best.solve, "reduced-lop": reduced_lop.solve}
+
+
+def solved(
+    observations: Path | Iterable[Sighting],
+    *,
+    marks: Path | None = None,
+    chart: Path | None = None,
+    ship: Path | None = None,
+    near: str | tuple[float, float] | None = None,
+    range_sigma_m: float | None = None,
+    bearing_sigma_deg: float | None = None,
+    method: str = "best",
+    heading_deg: float | None = None,
+) -> tuple[Fix, list[Residual]]:
+    """The fix and its lines. Observations are a file, or rows of (mark, bearing_deg, range_nm)."""
+    if method not in _METHODS:
+        raise InputError(f"{method!r} is not {' or '.join(_METHODS)}", "--method")
+    if marks is None and chart is None:
+        raise InputError("a fix needs landmarks: give --marks FILE or --chart FILE")
+    sensors, place = _sensors(ship, range_sigma_m, bearing_sigma_deg), _near(near)
+    landmarks = read_surroundings(0.0, marks, chart=chart).marks
+    if isinstance(observations, Path):
+        source, taken = observations, read_observations(observations, landmarks)
+    else:
+        source, taken = None, observations_of(observations, landmarks)
+    try:
+        found = _METHODS[method](taken, sensors, place)
+    except NoFix as error:
+        raise InputError(str(error), source) from None
+    lines = residuals(found, paired=method == "reduced-lop")
+    return _midships(found, sensors, heading_deg), lines
+
+
+def _sensors(ship: Path | None, range_m: float | None, bearing_deg: float | None) -> Sensors:
+    sensors = load_ship(ship).sensors if ship else Sensors()
+    if range_m is not None:
+        sensors = replace(sensors, range_sigma_m=within("--range-sigma", range_m, 0.01, 5000, "m"))
+    if bearing_deg is not None:
+        bearing_deg = within("--bearing-sigma", bearing_deg, 0.001, 30, "degrees")
+        sensors = replace(sensors, bearing_sigma_rad=math.radians(bearing_deg))
+    return sensors
+
+
+def _near(near: str | tuple[float, float] | None) -> Position | None:
+    if near is None:
+        return None
+    if not isinstance(near, str):
+        return Position(within("--near", near[0], -90, 90), within("--near", near[1], -180, 180))
+    try:
+        return parse_position(near)
+    except ValueError as error:
+        raise InputError(str(error), "--near") from None
+
+
+def _midships(found: Fix, sensors: Sensors, heading_deg: float | None) -> Fix:
+    if heading_deg is not None:
+        heading = math.radians(within("--heading", heading_deg, 0, 360, "degrees"))
+        east_m, north_m = sensors.radar.east_north_m(heading)
+        return found.moved(-east_m, -north_m)
+    if sensors.radar != Offset():
+        message = "no --heading given: the fix is of the radar's scanner, not of midships"
+        warnings.warn(message, InputWarning, stacklevel=3)
+    return found
