@@ -160,6 +160,8 @@ TEST_CASE_FIXTURE(Talk, "silence withdraws the figures within three seconds, and
   CHECK(!Show().stale);
   now += 3s;
   CHECK(Show().picture.alerts(0).audible());
+  Hear(PictureMessage(Dot(), 1));
+  CHECK(Show().picture.alerts_size() == 1);
 }
 
 TEST_CASE_FIXTURE(Talk, "a starting worker is no fault, but one of another protocol is") {

@@ -87,7 +87,14 @@ class Passage:
         """Writes a log of the first hours of the passage."""
         log = folder / "simulated.nmea"
         command = [str(WORKER), "simulate", str(self.files.route), "-o", str(log)]
-        command += ["--duration", "7200", "--targets", "12", *self.files.options("ship", "marks"), *options]
+        command += [
+            "--duration",
+            "7200",
+            "--targets",
+            "12",
+            *self.files.options("ship", "marks"),
+            *options,
+        ]
         if (run := subprocess.run(command, capture_output=True, text=True)).returncode:
             raise InputError(run.stderr.strip())
         return log

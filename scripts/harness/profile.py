@@ -105,10 +105,11 @@ class Profile:
         )
 
 
-def connection(port: int, *, network: int = 1, protocol: int = 0) -> str:
-    """An input on loopback. Networks: 0 TCP, 1 UDP, 3 Signal K. Protocols: 0 NMEA 0183, 1 NMEA
+def connection(port: int, *, network: int = 1, protocol: int = 0, output: bool = False) -> str:
+    """A connection on loopback. Networks: 0 TCP, 1 UDP, 3 Signal K. Protocols: 0 NMEA 0183, 1 NMEA
     2000, 2 Signal K."""
-    return f"1;{network};127.0.0.1;{port};{protocol};;4800;1;0;0;;0;;0;0;0;0;1;Isolane;0;;0;0;"
+    address = f"1;{network};127.0.0.1;{port};{protocol}"
+    return f"{address};;4800;1;{2 * output};0;;0;;0;0;0;0;1;Isolane;0;;0;0;"
 
 
 def _point(tag: str, point: Named, number: int, icon: str) -> str:

@@ -75,7 +75,10 @@ class Screen:
 
     def words(self, area: Window) -> list[tuple[str, Point]]:
         """Each word that Tesseract can read there, with its middle."""
-        image, file = self.grab(area).convert("L"), io.BytesIO()
+        grey = np.array(self.grab(area).convert("L"))
+        light_on_dark = np.median(grey, axis=1) < 100
+        grey[light_on_dark] = 255 - grey[light_on_dark]
+        image, file = Image.fromarray(grey), io.BytesIO()
         image.resize((2 * image.width, 2 * image.height)).save(file, "PPM")
         table = subprocess.run(
             ["tesseract", "-", "-", "--psm", "11", "-c", "thresholding_method=2", "tsv"],

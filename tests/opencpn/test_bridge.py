@@ -156,7 +156,12 @@ def test_disabling_ends_the_worker_and_enabling_brings_all_back(opencpn, passage
     wait_for(lambda: is_gone(worker), "the worker to end")
     wait_for(lambda: not len(screen.pixels(PANEL, Window(1200, 400, 50, 200))), "no panel")
     screen.click(screen.find("Enabled", Window(options.left, round(y) - 30, options.width, 70)))
-    wait_for(opencpn.worker, "a new worker")
+    opencpn.screen.find("running", opencpn.buttons)
+
+    screen.click(screen.find("Pilotage", options))
+    screen.click(screen.find("Preferences", options))
+    accept(opencpn, dialog(opencpn, "Isolane preferences"))
+    wait_for(lambda: not screen.window("Isolane preferences"), "the preferences to close")
     screen.click(screen.find("Cancel", options))
     wait_for(lambda: not screen.window("^Options$"), "the options to close")
     wait_for_overlay(opencpn)

@@ -71,7 +71,6 @@ def test_nmea_goes_in_and_pixels_come_out_where_the_worker_put_them(opencpn, pee
 
 def check_dot_lands_under_the_mouse(opencpn, peer, point, area):
     """OpenCPN itself tells what place is under the mouse."""
-    peer.expect("routes")
     peer.forget()
     choose(opencpn, point, "Probe")
     cursor = peer.expect("command").cursor
@@ -108,11 +107,13 @@ def test_high_dpi(opencpn, peer, opengl):
     size = {"FrameWinX": 1200, "FrameWinY": 750, "ClientSzX": 1200, "ClientSzY": 750}
     more = {"Settings/GlobalState": size}
     start(opencpn, Profile(AT_SEA, opengl=opengl, isolane=NO_WORKER, more=more), {"GDK_SCALE": "2"})
-    area, place = Window(140, 100, 1500, 1300), AT_SEA.moved(-2400, 2400)
+    area, place = Window(140, 150, 1400, 1100), AT_SEA.moved(-2400, 2400)
 
     def ship():
         opencpn.send(gnss(place))
-        return [red.mean(axis=0)] if len(red := opencpn.screen.pixels(0xFF0000, area)) else None
+        image = np.asarray(opencpn.screen.grab(area)).astype(int)
+        red = np.argwhere(image[..., 0] > image[..., 1] + 120)[:, ::-1]
+        return [red.mean(axis=0) + np.array([area.left, area.top])] if len(red) else None
 
     (opencpns_own,) = wait_for(ship, "OpenCPN's own ship")
     peer.draw(dot(place.lat_deg, place.lon_deg, "fix"))

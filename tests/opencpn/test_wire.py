@@ -10,6 +10,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from plugin_bridge.formats.nmea.writer import sentence
 from plugin_bridge.geo.position import Position
 from plugin_bridge.worker import isolane_pb2 as wire
 from scripts.harness.opencpn import FIX, TURN, WARNING
@@ -61,7 +62,7 @@ def test_ship_route_marks_and_units_arrive_and_again_after_a_restart(opencpn, pe
     assert (units.distance_name, units.distance_per_mile) == ("km", pytest.approx(1.852))
     assert peer.expect("settings").json == '{"name": "$HOME \\" ø"}'
 
-    # What the worker pushes moves OpenCPN's ship, and does not come back as a sentence.
+    # What the worker pushes does not come back to it as a sentence.
     pushed = gnss(Position(60.02, 2.99), second=1)[0]
     peer.send(sentences=wire.Sentences(lines=[pushed.encode()]))
     opencpn.send(sent[-1:])
@@ -81,6 +82,19 @@ def test_ship_route_marks_and_units_arrive_and_again_after_a_restart(opencpn, pe
     opencpn.start()
     assert peer.expect("routes", lambda routes: routes.previewed.guid).previewed == added
     assert peer.expect("settings").json == '{"name": "$HOME \\" ø"}'
+
+
+def test_a_pushed_alert_leaves_by_opencpns_output(opencpn, peer):
+    with opencpn.socket(socket.SOCK_DGRAM) as equipment:
+        equipment.bind(("127.0.0.1", 0))
+        equipment.settimeout(60)
+        start(opencpn, [connection(equipment.getsockname()[1], output=True)])
+        peer.expect("heartbeat")
+        line = sentence(
+            "INALF", "1", "1", "0", "", "B", "W", "V", "ISL", "10021", "1", "1", "0", "GNSS lost"
+        )
+        peer.send(sentences=wire.Sentences(lines=[line.encode()]))
+        assert equipment.recv(1000).decode().strip() == line
 
 
 def listening(opencpn):

@@ -32,7 +32,8 @@ Bridge::Bridge(opencpn_plugin* plugin, const Palette& palette)
       }),
       menus_(plugin),
       panel_(plugin, [this](const Button& button) { OnButton(button); }),
-      sounder_([this] { status_.Note("Alerts make no sound. Check the audio device."); }) {
+      sounder_(
+          [this] { status_.Note("no-sound", "Alerts make no sound. Check the audio device."); }) {
   scene_.palette = &palette;
   Connect();
   Bind(wxEVT_TIMER, [this](wxTimerEvent&) { Poll(); });
@@ -101,7 +102,7 @@ void Bridge::Obey(const wire::ToPlugin& request) {
   // The worker may not offer the navigator a program to run.
   if (request.has_form() && request.form().id() != Connection::kFormId) ShowForm(request.form());
   if (request.has_store() && !WriteWholeFile(DataFile(kWorkerSettings), request.store().json())) {
-    status_.Note("The preferences could not be saved. Is the disk full?");
+    status_.Note("not-saved", "The preferences could not be saved. Is the disk full?");
   }
   if (request.has_add_route()) {
     AddRoute(request.add_route());
@@ -119,7 +120,7 @@ void Bridge::Obey(const wire::ToPlugin& request) {
 void Bridge::SetPalette(const Palette& palette) {
   scene_.palette = &palette;
   for (const auto& [id, dialog] : dialogs_) {
-    if (dialog) DimeWindow(dialog);
+    if (dialog) Dim(dialog, palette);
   }
   Wake();
 }
@@ -198,6 +199,7 @@ void Bridge::ShowForm(const wire::Form& form) {
   wxWindow* parent = nested ? dialog_parent_.get() : wxGetTopLevelParent(GetOCPNCanvasWindow());
   dialog = new FormDialog(parent, form,
                           [this](const wire::Command& entered) { return Submit(entered); });
+  Dim(dialog, *scene_.palette);
   dialog->Show();
 }
 

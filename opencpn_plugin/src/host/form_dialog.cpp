@@ -4,11 +4,16 @@
 
 #include "host/settings.h"
 
+#ifdef __WXGTK__
+extern "C" void gtk_window_set_modal(void* window, int modal);  // NOLINT(*-identifier-naming)
+#endif
+
 namespace isolane {
 namespace {
 
 constexpr int kGap = 8;
 constexpr int kEntryWidth = 280;
+constexpr int kTabWidth = 100;
 constexpr int kTextWidth = 560;
 constexpr int kLongText = 600;  // Bytes; more than this scrolls.
 
@@ -18,10 +23,16 @@ wxStaticText* Words(wxWindow* parent, const std::string& text, int wrap) {
   return words;
 }
 
-// Unlike a colour, this survives OpenCPN's dimming.
-void Stress(wxWindow* window) { window->SetFont(window->GetFont().Bold()); }
-
 }  // namespace
+
+void Dim(wxWindow* window, const Palette& palette) {
+  const auto colour = [&palette](Rgb rgb) {
+    return &palette == &kDay ? wxNullColour : wxColour(wxString::Format("#%06X", rgb));
+  };
+  window->SetBackgroundColour(colour(palette.paper));
+  window->SetForegroundColour(colour(palette[Role::kInk]));
+  for (wxWindow* child : window->GetChildren()) Dim(child, palette);
+}
 
 FormDialog::FormDialog(wxWindow* parent, wire::Form form, Submit submit)
     : wxDialog(parent, wxID_ANY, Wide(form.title()), wxDefaultPosition, wxDefaultSize,
@@ -39,12 +50,15 @@ FormDialog::FormDialog(wxWindow* parent, wire::Form form, Submit submit)
     column->Add(Words(this, form_.text(), kTextWidth), spaced);
   }
   if (!form_.fields().empty()) column->Add(MakePages(), wxSizerFlags(spaced).Proportion(1));
-  Stress(complaint_);
+  complaint_->SetFont(complaint_->GetFont().Bold());
   column->Add(complaint_, spaced)->Show(false);
   column->Add(CreateButtonSizer(form_.fields().empty() ? wxOK : wxOK | wxCANCEL), spaced);
   SetSizerAndFit(column);
-  DimeWindow(this);
   CentreOnParent();
+#ifdef __WXGTK__
+  // OpenCPN's options take all input. This takes it over without ShowModal's nested event loop.
+  if (wxDynamicCast(parent, wxDialog) != nullptr) gtk_window_set_modal(GetHandle(), 1);
+#endif
   Bind(wxEVT_BUTTON, &FormDialog::OnOk, this, wxID_OK);
   Bind(wxEVT_CLOSE_WINDOW, [this](wxCloseEvent&) { Hide(); });
 }
@@ -72,7 +86,9 @@ wxWindow* FormDialog::MakePages() {
   }
   for (const auto& [name, page] : pages) {
     const wxSize wanted = page->GetSizer()->GetMinSize();
-    page->SetMinSize({wanted.x, std::min(wanted.y, wxGetDisplaySize().y * 3 / 5)});
+    const int tabs_width = FromDIP(kTabWidth) * static_cast<int>(pages.size());
+    page->SetMinSize(
+        {std::max(wanted.x, tabs_width), std::min(wanted.y, wxGetDisplaySize().y * 3 / 5)});
   }
   return tabs ? static_cast<wxWindow*>(book) : pages.begin()->second;
 }

@@ -1,12 +1,15 @@
-// Shows a Form. It is never modal, so the chart and the alerts stay within reach.
+// Shows a Form. The chart and the alerts stay within reach while it is open.
 #pragma once
 
 #include <wx/notebook.h>
 
 #include "host/opencpn_api.h"
-#include "isolane.pb.h"
+#include "paint/palette.h"
 
 namespace isolane {
+
+// OpenCPN's DimeWindow would leave the tabs and buttons grey on grey.
+void Dim(wxWindow* window, const Palette& palette);
 
 class FormDialog : public wxDialog {
  public:

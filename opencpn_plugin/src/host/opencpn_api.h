@@ -194,7 +194,6 @@ wxAuiManager* GetFrameAuiManager();
 wxFileConfig* GetOCPNConfigObject();
 wxString* GetpPrivateApplicationDataLocation();
 void GetDoubleCanvasPixLL(PlugIn_ViewPort*, wxPoint2DDouble*, double lat, double lon);
-void DimeWindow(wxWindow*);
 void PushNMEABuffer(wxString);
 void SendPluginMessage(wxString id, wxString json);
 int InsertPlugInTool(wxString label, wxBitmap*, wxBitmap* hover, wxItemKind, wxString short_help,

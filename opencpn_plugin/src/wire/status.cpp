@@ -8,12 +8,13 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr const char* kLossId = "worker-lost";
-constexpr size_t kMostNotes = 8;
+constexpr size_t kMostNotes = 32;
 constexpr size_t kLongestLog = 100;
 
-void AddCaution(const std::string& text, wire::Alert::State state, wire::Picture& picture) {
+void AddCaution(const std::string& id, const std::string& text, wire::Alert::State state,
+                wire::Picture& picture) {
   wire::Alert& alert = *picture.add_alerts();
-  alert.set_id(text);
+  alert.set_id(id);
   alert.set_text(text);
   alert.set_state(state);
 }
@@ -32,12 +33,14 @@ Display Status::Update(const Heard& heard, const std::string& trouble, Time now,
     lost_ = false;
     expected_by_ = {};
     picture = last_ = *heard.picture;
+    for (const auto& alert : picture.alerts()) notes_.erase(alert.id());  // It is raised again.
     const bool current = heard.layer_revision == picture.layer_revision();
     display.layer = last_layer_ = current ? heard.layer : nullptr;
     display.live = heard.live;
     display.worker = "Worker " + heard.version + " running";
     if (!heard.live || (current && !heard.layer)) {
-      AddCaution("Part of the overlay could not be read", wire::Alert::ACKNOWLEDGED, picture);
+      AddCaution("overlay-unread", "Part of the overlay could not be read",
+                 wire::Alert::ACKNOWLEDGED, picture);
     }
   } else if (now < expected_by_ && cause.empty() && !lost_ && !last_layer_) {
     display.worker = "Worker starting";
@@ -57,7 +60,7 @@ Display Status::Update(const Heard& heard, const std::string& trouble, Time now,
   if (heard.dropped_frames > 0) {
     display.worker += ", " + std::to_string(heard.dropped_frames) + " bad frames";
   }
-  for (const auto& note : notes_) AddCaution(note, wire::Alert::UNACKNOWLEDGED, picture);
+  for (const auto& [id, text] : notes_) AddCaution(id, text, wire::Alert::UNACKNOWLEDGED, picture);
   for (const auto& line : log_) {
     const auto& listed = picture.recent_alerts();
     if (std::count(listed.begin(), listed.end(), line) == 0) picture.add_recent_alerts(line);
@@ -71,7 +74,7 @@ void Status::OnLoss(const std::string& clock) {
   silenced_until_ = {};
   for (const auto& alert : last_.alerts()) {
     if (alert.state() != wire::Alert::ACKNOWLEDGED && alert.priority() != wire::Alert::CAUTION) {
-      Note("Raised before the worker stopped at " + clock + ": " + alert.text());
+      Note(alert.id(), "Raised before the worker stopped at " + clock + ": " + alert.text());
     }
   }
   log_.insert(log_.begin(), last_.recent_alerts().begin(), last_.recent_alerts().end());
@@ -93,15 +96,14 @@ wire::Alert Status::LossAlert(const std::string& cause, Time now) const {
   return alert;
 }
 
-void Status::Note(const std::string& text) {
-  const bool known = std::count(notes_.begin(), notes_.end(), text) > 0;
-  if (!known && notes_.size() < kMostNotes) notes_.push_back(text);
+void Status::Note(const std::string& id, const std::string& text) {
+  if (notes_.size() < kMostNotes) notes_[id] = text;
 }
 
 void Status::Acknowledge(const std::string& id) {
   if (id.empty() || id == kLossId) acknowledged_ = true;
   if (id.empty()) notes_.clear();
-  notes_.erase(std::remove(notes_.begin(), notes_.end(), id), notes_.end());
+  notes_.erase(id);
 }
 
 void Status::Silence(Time now) { silenced_until_ = now + 30s; }

@@ -20,7 +20,7 @@ class Status {
   Display Update(const Heard& heard, const std::string& trouble, Time now,
                  const std::string& clock);
   // Raises a caution that stays until it is acknowledged.
-  void Note(const std::string& text);
+  void Note(const std::string& id, const std::string& text);
   // These act on the plugin's own alerts. An empty id means all of them.
   void Acknowledge(const std::string& id);
   void Silence(Time now);
@@ -34,8 +34,8 @@ class Status {
   bool acknowledged_ = false;
   wire::Picture last_;
   std::shared_ptr<const Overlay> last_layer_;
-  std::vector<std::string> notes_;
-  std::vector<std::string> log_;  // Newest first; kept from workers that are gone.
+  std::map<std::string, std::string> notes_;  // By id.
+  std::vector<std::string> log_;              // Newest first; kept from workers that are gone.
 };
 
 }  // namespace isolane
