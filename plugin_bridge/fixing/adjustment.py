@@ -42,7 +42,7 @@ class Adjusted(NamedTuple):
 
 
 class _Sums(NamedTuple):
-    """Over one kind: weights w, gradients (e, n) and residuals r, as Σw, Σwe, Σwn, Σwr and so on."""
+    """Over one kind: weights w, gradients (e, n) and residuals r, as Σw, Σwe, Σwr and so on."""
 
     w: float
     e: float

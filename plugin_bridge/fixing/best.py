@@ -11,6 +11,7 @@ the fix says so.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 from plugin_bridge.fixing.adjustment import Adjusted, Free, adjust, usual_biases
@@ -33,8 +34,8 @@ _NEARLY_AS_GOOD = 9.0  # in χ²
 _AS_LIKELY_A_CAUSE = 5.0
 _LARGE_BIAS = 4.0  # times its usual size
 _BEYOND_SIGHT_M = 400_000.0
-_POOR = 3.0  # the ellipse's length over its width
-_FINE_CUT_RAD = math.radians(25.0)
+_SLENDER = 3.0  # the ellipse's length over its width
+_FINE_CUT = math.sin(math.radians(25.0))
 _MOST_SUSPECTS = 12
 _NO_CROSSING = "the lines of position do not cross: check the marks' names and the figures"
 
@@ -77,7 +78,7 @@ def solve(
             Finding(
                 "lines-disagree",
                 f"The lines disagree by {math.sqrt(scale):.0f} times their stated errors, and no "
-                "one blunder explains it. Check the marks' names and the units, and take them again.",
+                "one blunder explains it. Check the marks' names and the units.",
             )
         )
     candidates: tuple[Candidate, ...] = ()
@@ -215,12 +216,12 @@ def _cautions(fit: Adjusted, used: Sequence[Measurement], sensors: Sensors) -> l
     findings = []
     ellipse = fit.covariance.ellipse_95
     usual = usual_biases(sensors)
-    if ellipse.major_m > _POOR * ellipse.minor_m and _fine_cut(fit, used):
+    if _poor_geometry(fit, used):
         axis = ellipse.major_rad
         findings.append(
             Finding(
                 "poor-geometry",
-                f"Poor geometry: the lines cross at a fine angle, and the fix may be "
+                f"Poor geometry: the lines cut badly, and the fix may be "
                 f"{ellipse.major_m:,.0f} m out along {direction_text(axis)}–"
                 f"{direction_text(axis + math.pi)}. Take a range of a mark in that direction, "
                 "or a bearing of one at right angles to it.",
@@ -240,16 +241,18 @@ def _cautions(fit: Adjusted, used: Sequence[Measurement], sensors: Sensors) -> l
     return findings
 
 
-def _fine_cut(fit: Adjusted, used: Sequence[Measurement]) -> bool:
-    """No line runs well across the ellipse's length, or a free bias has taken their strength."""
-    axis, best_m = fit.covariance.ellipse_95.major_rad, math.inf
-    across = 0.0
+def _poor_geometry(fit: Adjusted, used: Sequence[Measurement]) -> bool:
+    """No two lines cross well, or the biases have taken their strength along the ellipse."""
+    ellipse, normals, sharpest_m = fit.covariance.ellipse_95, [], math.inf
     for line in used:
         range_m, bearing = fit.position.range_bearing_to(line.mark.position)
-        share = abs(math.sin(bearing - axis) if line.angular else math.cos(bearing - axis))
-        across = max(across, share)
-        best_m = min(best_m, line.sigma * (range_m if line.angular else 1.0) / max(share, 1e-9))
-    return across < math.sin(_FINE_CUT_RAD) or fit.covariance.sigma_m(axis) > 4 * best_m
+        normals.append(bearing + math.pi / 2 if line.angular else bearing)
+        share = max(abs(math.cos(normals[-1] - ellipse.major_rad)), 1e-9)
+        sharpest_m = min(sharpest_m, line.sigma * (range_m if line.angular else 1.0) / share)
+    if all(abs(math.sin(one - other)) < _FINE_CUT for one, other in combinations(normals, 2)):
+        return True
+    slender = ellipse.major_m > _SLENDER * ellipse.minor_m
+    return slender and fit.covariance.sigma_m(ellipse.major_rad) > 4 * sharpest_m
 
 
 def _holding(covariance: Covariance, centre: Position, other: Position) -> Covariance:

@@ -1,6 +1,6 @@
 """The extended Kalman filter behind the radar fix. No GNSS reading ever reaches it.
 
-Its states are the ship's (`ship_model`) and four for each mark: how far its echo lies east and north
+Its states are the ship's (`ship_model`) and four for each mark: its echo's offset east and north
 of the charted point, and the slow parts of its range and bearing errors, in standard deviations.
 A report of a mark at m, with the scanner at p, is
 
@@ -19,8 +19,8 @@ import numpy as np
 
 from plugin_bridge.fixing.bank import Bank
 from plugin_bridge.fixing.motion import Motion
-from plugin_bridge.fixing.ship_model import BEARING_BIAS, BUOYS_EAST, RANGE_BIAS, SHIP_STATES
 from plugin_bridge.fixing.noise import RadarNoise
+from plugin_bridge.fixing.ship_model import BEARING_BIAS, BUOYS_EAST, RANGE_BIAS, SHIP_STATES
 from plugin_bridge.geo.angles import signed
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark

@@ -23,7 +23,7 @@ from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo, WaterSpeed
 
-MOST_MARKS = 10
+_MOST_MARKS = 10
 # χ² of 2 degrees. With errors correlated over 10 s, six tracks pass 30 by chance once in days.
 _STRAINED = 9.0
 _UNUSED = 16.0
@@ -96,7 +96,7 @@ class Lock:
         for track in [track for track, one in self.landmarks.items() if one.mark == mark]:
             self.release(track)
         self._idle_since_s.pop(mark, None)
-        if mark not in self.filter.marks and len(self.filter.marks) >= MOST_MARKS:
+        if mark not in self.filter.marks and len(self.filter.marks) >= _MOST_MARKS:
             self._discard(next(iter(self._idle_since_s), None) or self._farthest().mark)
         self.filter.add(mark)
         self.landmarks[echo.track] = Landmark(mark, echo)
@@ -257,7 +257,7 @@ class Lock:
         return (0.0, 0.0) if mark.floating else self.filter.echo_evidence(mark)
 
     def _has_room(self, echo: Echo) -> bool:
-        full = len(self.landmarks) >= MOST_MARKS
+        full = len(self.landmarks) >= _MOST_MARKS
         return not full or echo.range_m < 0.6 * self._farthest().echo.range_m
 
     def _farthest(self) -> Landmark:

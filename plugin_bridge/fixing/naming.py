@@ -13,8 +13,8 @@ import numpy as np
 
 from plugin_bridge.fixing.kalman import Filter
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.ship_model import BEARING_BIAS, RANGE_BIAS
 from plugin_bridge.fixing.pattern import chi_squared
+from plugin_bridge.fixing.ship_model import BEARING_BIAS, RANGE_BIAS
 from plugin_bridge.fixing.targets import Trend, spread_m2
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark

@@ -23,7 +23,6 @@ from plugin_bridge.fixing.radar_fix import RadarFix, read_fix
 from plugin_bridge.fixing.reckoning import Reckoning
 from plugin_bridge.fixing.recognition import Expected, Recognised
 from plugin_bridge.fixing.targets import TRACK_FRESH_S, Target
-from plugin_bridge.geo.angles import east_north
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo, EchoLost, Heading, WaterSpeed
@@ -134,11 +133,7 @@ class RadarNavigator:
             self._lookout.hurry(echo.time_s)
         elif echo.time_s <= target.echo.time_s:
             return
-        target.echo = echo
-        if echo.bearing_rad is not None:
-            east, north = east_north(echo.bearing_rad, echo.range_m)
-            run_east, run_north = self.reckoning.run_m(echo.time_s)
-            target.drift.add(echo.time_s, run_east + east, run_north + north)
+        target.follow(echo, self.reckoning.run_m(echo.time_s))
         if echo.number in self._pending:
             self._obey(echo, self._pending.pop(echo.number))
         if self._trial:

@@ -18,6 +18,7 @@ from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 
+LEAST_REACH_M = 3500.0  # stray echoes are taken to be spread at least so far
 _GATE = 14.0  # χ² of 2 degrees: 1 in 1,000
 _CLEAR = 14.0  # the χ² by which the next mark must fit worse for an echo to be named
 _STILL = 6.0
@@ -78,7 +79,7 @@ def match(
     origin = mark.position.moved(*-anchor.place_m)
     east, north = np.subtract(origin.offset_to(mark.position), anchor.place_m)
     origin = origin.moved(east, north)  # north at the mark is not north at the ship
-    reach_m = max(1.1 * max(blip.range_m for blip in blips) + 300.0, 2000.0)
+    reach_m = max(1.1 * max(blip.range_m for blip in blips) + 300.0, LEAST_REACH_M)
     numbers, places = index.around(origin, reach_m)
     density = len(numbers) / (math.pi * reach_m**2)
 

@@ -3,8 +3,8 @@
 Each echo in turn is supposed to be each mark. The other echoes then fall at known places on the
 chart, and vote by how near a mark they fall. The best-voted suppositions are fitted in full
 (`pattern.match`), and their scores become odds against "none of these is a mark": for k of n
-still echoes among N marks the prior odds are 1/(N·C(n, k)), or better where dead reckoning expects the
-ship. Were no echo a mark, odds of X would turn up less than about once in X searches.
+still echoes among N marks the prior odds are 1/(N·C(n, k)), or better where dead reckoning expects
+the ship. Were no echo a mark, odds of X would turn up less than about once in X searches.
 
 Odds alone are not enough. A second place that fits nearly as well (a row of buoys, a symmetric
 layout) means no answer, and an echo on which good fits disagree stays unnamed. Two echoes name
@@ -21,14 +21,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.pattern import Biases, Blip, Match, chi_squared, match
+from plugin_bridge.fixing.pattern import LEAST_REACH_M, Biases, Blip, Match, chi_squared, match
 from plugin_bridge.geo.arrays import Floats, Ints
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 
 _MARGIN = math.log(1000.0)
 _FITTED_FOR_EACH_ECHO = 4
-_LOOKUPS_IN_A_STEP = 6000
+_LOOKUPS_IN_A_STEP = 11_500
 _LOOKUP_OVERHEAD = 500
 _FIT_COST = 2500
 _WIDEST_GATE_M = 900.0
@@ -57,7 +57,7 @@ def recognise(
     blips: Sequence[Blip], index: MarkIndex, biases: Biases, expected: Expected | None = None
 ) -> Search:
     blips = sorted(blips, key=lambda blip: blip.range_m)
-    reach_m = max(blips[-1].range_m, 2000.0)
+    reach_m = max(blips[-1].range_m, LEAST_REACH_M)
     matches: list[Match] = []
     work = 0
     for turn, anchor in enumerate(blips[:-1]):

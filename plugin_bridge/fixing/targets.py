@@ -3,16 +3,21 @@
 A `Trend` is a straight line fitted to places against time, with older ones fading. Its errors
 are given as shares of one report's variance. With T = √12 × the spread of its times and τ the
 time over which the radar's errors are correlated, the mean has 1/(1 + T/3τ) and the velocity
-24τ/(T³ + 6τT² + 10τ²T): both are exact for short and long T, and within 25 % between.
+24τ/(T³ + 6τT² + 10τ²T): both are exact for short and long T, and near between. Neither
+is put below what white noise would give.
 """
 
 import math
 from dataclasses import dataclass, field
 
+from plugin_bridge.geo.angles import east_north
 from plugin_bridge.model.readings import Echo
 
 # Several turns of the slowest scanner.
 TRACK_FRESH_S = 15.0
+_DRIFT_MEMORY_S = 30.0
+_LEAP_M = 150.0
+_FASTEST_MS = 30.0
 
 
 @dataclass(slots=True)
@@ -63,8 +68,20 @@ class Trend:
 @dataclass(slots=True)
 class Target:
     echo: Echo
-    drift: Trend = field(default_factory=lambda: Trend(30.0))
+    drift: Trend = field(default_factory=lambda: Trend(_DRIFT_MEMORY_S))
     """Its places by heading and log alone, in which all fixed things move alike."""
+
+    def follow(self, echo: Echo, run_m: tuple[float, float]) -> None:
+        """`run_m` is own ship's run by heading and log."""
+        last, self.echo = self.echo, echo
+        if echo.bearing_rad is None:
+            return
+        east, north = east_north(echo.bearing_rad, echo.range_m)
+        if last.bearing_rad is not None:
+            step_m = math.dist((east, north), east_north(last.bearing_rad, last.range_m))
+            if step_m > _LEAP_M + _FASTEST_MS * (echo.time_s - last.time_s) + 0.08 * echo.range_m:
+                self.drift = Trend(_DRIFT_MEMORY_S)
+        self.drift.add(echo.time_s, run_m[0] + east, run_m[1] + north)
 
 
 def spread_m2(

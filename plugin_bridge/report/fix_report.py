@@ -48,7 +48,8 @@ def fix_text(fix: Fix, residuals: Sequence[Residual]) -> str:
         lines += [
             f"{f'Position {number}' if fix.candidates else 'Fix':14}{one.position}",
             f"95 % ellipse  ±{ellipse.major_m:,.0f} m along {direction_text(ellipse.major_rad)}, "
-            f"±{ellipse.minor_m:,.0f} m across (radial error {one.covariance.radial_error_m:,.0f} m)",
+            f"±{ellipse.minor_m:,.0f} m across",
+            f"Radial error  {one.covariance.radial_error_m:,.0f} m",
         ]
     for angular, bias in ((False, fix.range_bias_m), (True, fix.bearing_bias_rad)):
         if any(line.angular == angular for line in fix.used):

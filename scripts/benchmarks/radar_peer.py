@@ -1,4 +1,4 @@
-"""The radar fix's peer: a plain Kalman filter that is told which echo is which, and where it starts.
+"""The radar fix's peer: a plain Kalman filter, told which echo is which, and where it starts.
 
 Its states are position, current, range bias, gyro bias and log scale. It treats the radar's errors
 as white, with their variance raised for the correlation between reports.
