@@ -14,7 +14,7 @@ from plugin_bridge.lane.scheme import SIDES, Gap, Lane, Leading, Limit
 from plugin_bridge.lane.sections import position_on
 from plugin_bridge.model.track import Track
 
-_LANE = Style("lane", width_px=1, fill=0.16)
+_LANE = Style("lane", width_px=1, fill=0.33)
 _LIMIT = {
     side: Style(side, width_px=1.5, label_rank=2, label_within_m_per_px=2.5) for side in SIDES
 }

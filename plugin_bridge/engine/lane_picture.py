@@ -19,12 +19,13 @@ _IN_FORCE = {
     side: Style(side, width_px=4, label_rank=7, label_within_m_per_px=25) for side in SIDES
 }
 _NEXT = {side: Style(side, width_px=2.5, label_rank=5, label_within_m_per_px=10) for side in SIDES}
-_LEADING = Style("leading", width_px=2, dash="dotted", label_rank=3, label_within_m_per_px=4)
+_LEADING = Style("leading", width_px=2, dash="dotted", label_rank=2, label_within_m_per_px=2)
 _ACQUIRE = Style("caution", dash="dashed", size_px=24, label_rank=5, label_within_m_per_px=40)
 # A radar needs a minute to settle on a new target.
 _ACQUIRE_AHEAD_S = 90.0
 _NOTICE_M = 3000.0
 _CUE_LINGERS_M = 50.0
+_NO_BREAK = "\N{NO-BREAK SPACE}"
 
 
 class LanePicture:
@@ -38,19 +39,20 @@ class LanePicture:
         limit, reading, units = margin.limit, margin.reading, situation.units
         quantity = limit.isoline.quantity
         size = f"{abs(margin.inside_m):.0f} m"
-        value = f"{size} inside" if margin.inside_m >= 0 else f"{size} OUTSIDE"
         parts = [
             f"{words.quantity_text(quantity, self._lane.letters)} "
-            f"{words.value_text(quantity, reading.value, units)}, "
-            f"keep {words.bound_text(limit, units)}, ±{math.ceil(SIGMAS_95 * margin.sigma_m)} m",
+            f"{words.value_text(quantity, reading.value, units).split()[0]}, "
+            f"keep {words.bound_text(limit, units).replace(' ', _NO_BREAK)}",
             "Far outside: the reading does not hold here" if margin.by_position else "",
             self._source_text(reading, situation),
-            self._end_text(situation),
+            self._end_text(situation) if limit.side == "port" else "",
         ]
         level: Level = "danger" if outside else "normal"
         if not outside and (near or margin.inside_m < 0):
             level = "caution"
-        title = _title(limit.side) + (" (derived)" if reading.untracked else "")
+        title = f"{_title(limit.side)}, ±{math.ceil(SIGMAS_95 * margin.sigma_m)} m"
+        title += ", derived" if reading.untracked else ""
+        value = f"{size} inside" if margin.inside_m >= 0 else f"{size} outside"
         return Readout(f"lane-{limit.side}", title, value, _lines(parts), level)
 
     def no_limit_readout(self, situation: Situation, side: Side) -> Readout:
@@ -77,23 +79,25 @@ class LanePicture:
         if at == len(self._cues) or self._turn_before(progress.along_m, self._cues[at].along_m):
             return Readout("radar-cue", "Radar cue", "None", "None for the next turn", "unknown")
         cue = self._cues[at]
-        quantity, target = cue.isoline.quantity, words.cue_value_text(cue, units)
-        name = words.quantity_text(quantity, self._lane.letters)
-        value = f"{name} at {target}"
-        parts = [f"Planned wheel-over: {words.cue_text(self._lane, cue.waypoint, units)}"]
-        if cue.along_m - progress.along_m <= cue.lead_m:
+        quantity, letters = cue.isoline.quantity, self._lane.letters
+        name, to_go_m = words.quantity_text(quantity, letters), cue.along_m - progress.along_m
+        title = f"Radar cue for WP{cue.waypoint + 1}, ±{math.ceil(cue.error_95_m)} m"
+        value = f"{name} {words.cue_value_text(cue, units)}"
+        parts = [f"In {units.distance(to_go_m)}", words.marks_text(quantity.marks, letters)]
+        if to_go_m <= cue.lead_m:
             reading = read(quantity, own, situation.tracked, self._ship.sensors)
-            now = words.value_text(quantity, reading.value, units).split()[0]
-            value = f"{name} {now} → {target}"
-            parts.append(self._source_text(reading, situation))
-        return Readout("radar-cue", f"Radar cue, WP{cue.waypoint + 1}", value, _lines(parts))
+            now = words.value_text(quantity, reading.value, units)
+            passed = (quantity.excess(reading.value, cue.isoline.value) > 0) == cue.rising
+            trend = "passed" if passed else "rising" if cue.rising else "falling"
+            parts = [f"Now {now}, {trend}", self._source_text(reading, situation) or parts[1]]
+        return Readout("radar-cue", title, value, _lines(parts))
 
     def features(self, situation: Situation, margins: Sequence[Margin]) -> list[Feature]:
         if (placed := _on_route(situation)) is None:
             return []
         own, progress = placed
         letters, units = self._lane.letters, situation.units
-        features = list(self._leading(situation, own, progress))
+        features = list(self._leading(situation, progress))
         for side in SIDES:
             limits = self._lane.limits[side]
             in_force = [margin.limit for margin in margins if margin.limit.side == side]
@@ -113,18 +117,11 @@ class LanePicture:
             features.append(Feature("lane-acquire", mark.position, _ACQUIRE, label))
         return features
 
-    def _leading(self, situation: Situation, own: OwnShip, progress: Progress) -> Iterator[Feature]:
+    def _leading(self, situation: Situation, progress: Progress) -> Iterator[Feature]:
         at = bisect_left(self._lane.leading, progress.along_m, key=lambda leading: leading.end_m)
         for leading in self._lane.leading[at : at + 1]:
             if leading.start_m <= progress.along_m:
-                quantity = leading.isoline.quantity
-                reading = read(quantity, own, situation.tracked, self._ship.sensors)
-                now = words.value_text(quantity, reading.value, situation.units)
-                label = _lines([
-                    f"Hold {words.leading_text(leading, self._lane.letters, situation.units)}",
-                    f"now {now}{' (derived)' if reading.untracked else ''}",
-                    words.rate_text(leading),
-                ])  # fmt: skip
+                label = f"Hold {words.leading_text(leading, self._lane.letters, situation.units)}"
                 yield Feature("leading-in-force", line(leading.curve), _LEADING, label)
 
     def _wanted(self, situation: Situation, own: OwnShip, progress: Progress) -> list[Mark]:
@@ -141,9 +138,9 @@ class LanePicture:
     def _source_text(self, reading: LiveReading, situation: Situation) -> str:
         if not reading.untracked or situation.own is None:
             return ""
-        source = "the radar fix" if situation.own.source == "radar" else situation.own.source
+        source = situation.own.source
         names = words.marks_text(reading.untracked, self._lane.letters)
-        return f"Derived from {source}: acquire {names}"
+        return f"From {'the fix' if source == 'radar' else source}: acquire {names}"
 
     def _end_text(self, situation: Situation) -> str:
         along_m = situation.progress.along_m if situation.progress else math.inf

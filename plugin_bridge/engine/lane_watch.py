@@ -7,14 +7,14 @@ alarm until she is late with it; and it reaches half her length further, for her
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from plugin_bridge.engine.lane_picture import LanePicture
 from plugin_bridge.engine.picture import Condition, Feature, Readout
 from plugin_bridge.engine.watch import Progress, Situation
-from plugin_bridge.geo.angles import signed
+from plugin_bridge.geo.angles import east_north, signed
 from plugin_bridge.lane.readings import Margin, margin, read
 from plugin_bridge.lane.scheme import SIDES, SIGN, Lane, Limit, Side
 from plugin_bridge.model.own_ship import OwnShip
@@ -60,16 +60,24 @@ class _Guard:
         at = bisect_right(self._starts_m, along_m) - 1
         if at < 0 or along_m > self._limits[at].end_m:
             return None
-        out_m = SIGN[self.side] * progress.starboard_m
-        # On the inside of a tight bend the join is not abeam of its point on the track.
-        for index in range(max(at, 1), min(at + 2, len(self._limits))):
-            before, after = self._limits[index - 1], self._limits[index]
-            if before.end_m == after.start_m and abs(along_m - after.start_m) < 3 * out_m:
-                off_gate_rad = after.gate[0].range_bearing_to(own.position)[1] - after.gate[1]
-                passed = SIGN[self.side] * signed(off_gate_rad) < 0
-                if passed == (index > at):
-                    return after if passed else before
+        # On the inside of a tight bend a join is not abeam of its point on the track.
+        while self._passed(at + 1, own, progress) is True:
+            at += 1
+        while self._passed(at, own, progress) is False:
+            at -= 1
         return self._limits[at]
+
+    def _passed(self, index: int, own: OwnShip, progress: Progress) -> bool | None:
+        """Whether she is past the join at which a limit begins; None if there is none near."""
+        if not 0 < index < len(self._limits):
+            return None
+        before, limit = self._limits[index - 1 : index + 1]
+        near = abs(progress.along_m - limit.start_m) < 3 * abs(progress.starboard_m)
+        if not near or before.end_m != limit.start_m:
+            return None
+        side = SIDES[progress.starboard_m > 0]
+        off_gate_rad = limit.start.range_bearing_to(own.position)[1] - limit.gate_rad[side]
+        return SIGN[side] * signed(off_gate_rad) < 0
 
     def ahead_m(self, along_m: float, run_m: float, drift_m: float) -> float:
         """The most by which her margin will shrink while she runs on and drifts to starboard."""
@@ -95,11 +103,12 @@ class LaneWatch:
     @property
     def margins_m(self) -> tuple[float | None, float | None]:
         """To port and to starboard, as last assessed; negative outside."""
-        port, starboard = (each.margin.inside_m if each.margin else None for each in self._guards)
+        port, starboard = (each.margin.steady_m if each.margin else None for each in self._guards)
         return port, starboard
 
     def assess(self, situation: Situation) -> Sequence[Condition]:
-        self._situation, own, progress = situation, situation.own, situation.progress
+        situation = self._situation = self._by_radar(situation)
+        own, progress = situation.own, situation.progress
         for guard in self._guards:
             if own and progress and progress.on_route and (limit := guard.in_force(own, progress)):
                 self._keep(guard, limit, situation, own, progress)
@@ -112,23 +121,43 @@ class LaneWatch:
             conditions.append(Condition("lane-near", f"Closing the lane's limit to {_both(sides)}"))
         return conditions
 
+    def _by_radar(self, situation: Situation) -> Situation:
+        """As the radar fix has it, while that has marks: then the lane owes nothing to GNSS."""
+        own, radar, progress = situation.own, situation.radar_own, situation.progress
+        if own is None or progress is None or radar is None or radar.source != "radar":
+            return situation
+        apart_m, apart_rad = own.position.range_bearing_to(radar.position)
+        across_m, ahead_m = east_north(apart_rad - self._planned_rad(progress), apart_m)
+        progress = replace(
+            progress,
+            along_m=progress.along_m + ahead_m,
+            starboard_m=progress.starboard_m + across_m,
+        )
+        return replace(situation, own=radar, progress=progress)
+
+    def _planned_rad(self, progress: Progress) -> float:
+        return float(np.interp(progress.along_m, self._lane.track.along_m, self._course_rad))
+
     def _keep(
         self, guard: _Guard, limit: Limit, situation: Situation, own: OwnShip, progress: Progress
     ) -> None:
         reading = read(limit.isoline.quantity, own, situation.tracked, self._ship.sensors)
-        now = guard.margin = margin(limit, reading, progress.along_m, progress.starboard_m)
+        by_radar = own.source != "GNSS"
+        now = guard.margin = margin(
+            limit, reading, progress.along_m, progress.starboard_m, by_radar
+        )
         run_m, drift_m = self._ship.length_m / 2, 0.0
         if own.course_rad is not None and own.speed_ms is not None:
-            planned_rad = np.interp(progress.along_m, self._lane.track.along_m, self._course_rad)
-            off_rad, sailed_m = own.course_rad - planned_rad, own.speed_ms * self._look_ahead_s
+            off_rad = own.course_rad - self._planned_rad(progress)
+            sailed_m = own.speed_ms * self._look_ahead_s
             run_m += max(sailed_m * math.cos(off_rad), 0.0)
             drift_m = sailed_m * math.sin(off_rad)
         # A position that is less sure than the radar uses up more than the limit allowed for.
         doubt_m = 0.0
         if reading.untracked:
             doubt_m = self._lane.settings.sigmas * max(now.sigma_m - limit.sigma_m, 0.0)
-        soon_m = now.inside_m - doubt_m - guard.ahead_m(progress.along_m, run_m, drift_m)
-        guard.outside.update(situation.time_s, now.inside_m, limit.sigma_m)
+        soon_m = now.steady_m - doubt_m - guard.ahead_m(progress.along_m, run_m, drift_m)
+        guard.outside.update(situation.time_s, now.steady_m, limit.sigma_m)
         guard.near.update(situation.time_s, soon_m, 2 * limit.sigma_m)
 
     def features(self) -> Sequence[Feature]:

@@ -36,9 +36,9 @@ def trace(
 ) -> list[Curve]:
     """The branches within `reach_m` east, west, north and south of `centre`."""
     field = Field(isoline.quantity, LocalPlane(centre))
-    parts = []
-    for outline in skeleton(field, isoline.value, reach_m):
-        parts += _clipped(refined(field, isoline.value, outline, tolerance_m, reach_m), reach_m)
+    outlines = skeleton(field, isoline.value, reach_m)
+    lines = [refined(field, isoline.value, outline, tolerance_m, reach_m) for outline in outlines]
+    parts = [part for line in _distinct(lines, tolerance_m) for part in _clipped(line, reach_m)]
     return [Curve(*field.on_ellipsoid(isoline.value, part)) for part in parts]
 
 
@@ -67,6 +67,22 @@ def refined(
         again = ((np.abs(sag_m) > 2 * tolerance_m) | (length_m > 2 * LONGEST_CHORD_M))[split]
         rough = ((rough + np.arange(len(rough)))[again, None] + [0, 1]).ravel()
     return line
+
+
+def _distinct(lines: list[Floats], tolerance_m: float) -> list[Floats]:
+    """A grid can cut a thin loop in two, and each part is then refined into the same curve."""
+    if len(lines) < 2:
+        return lines
+    kept = sorted(map(shapely.LineString, lines), key=lambda line: -line.length)
+    for line in list(kept):
+        others = [other for other in kept if other is not line]
+        points = shapely.points(shapely.get_coordinates(line))
+        if (
+            others
+            and shapely.dwithin(shapely.MultiLineString(others), points, 2 * tolerance_m).all()
+        ):
+            kept = others
+    return [shapely.get_coordinates(line) for line in kept]
 
 
 def _clipped(line: Floats, reach_m: float) -> list[Floats]:

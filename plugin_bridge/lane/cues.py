@@ -21,8 +21,8 @@ from plugin_bridge.lane.steps import nearest_step
 
 _APPROACHES_M = (400.0, 100.0)
 _OFF_TRACK_M = 40.0
-# A second mark must cut the error by a factor of 1.8.
-_INTRICACY = 160.0
+# To be preferred to a range, a bearing must halve the error, and a second mark quarter it.
+_INTRICACY = 600.0
 _FRESH_MARK = 0.15
 _USELESS_M = 200.0
 

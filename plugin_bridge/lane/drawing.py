@@ -30,7 +30,7 @@ def drawn(field: Field, value: float, points_m: Floats) -> Curve:
 
 def patches(port: Sequence[Limit], starboard: Sequence[Limit], end: Position) -> list[Patch]:
     """The water between two unbroken chains of limits, which end abeam of `end`."""
-    start = port[0].gate[0]
+    start = port[0].start
 
     def vertices(chain: Sequence[Limit]) -> Floats:
         return np.vstack([np.column_stack([p.curve.lon_deg, p.curve.lat_deg]) for p in chain])

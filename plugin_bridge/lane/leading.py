@@ -22,7 +22,7 @@ from plugin_bridge.lane.scheme import Leading
 from plugin_bridge.lane.sections import Sections, runs
 from plugin_bridge.lane.steps import nearest_step
 
-_LONGEST_CELLS = 100
+_LONGEST_CELLS = 120
 # Of a line on a leg and in a turn, unless it lasts to the end of that.
 _SHORTEST_M = {False: 450.0, True: 200.0}
 _OFF_TRACK_M = 20.0

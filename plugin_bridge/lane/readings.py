@@ -25,6 +25,7 @@ _OLDEST_ECHO_S = 10.0
 _NEAR_M = 25.0
 # The proof that a reading shows danger reaches at least twice as far past the limit.
 _WELL_BEYOND_M = 50.0
+_AGREE_SIGMAS = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class LiveReading:
     sigma: float
     expected: float
     """What own ship's position gives."""
+    expected_sigma: float
     gradient: float
     untracked: tuple[Mark, ...]
     """If there are any, `value` is derived from the position."""
@@ -45,6 +47,8 @@ class Margin:
     inside_m: float
     """Negative when she is outside."""
     sigma_m: float
+    steady_m: float
+    """`inside_m` with the noise taken out by the radar fix, if there is one and they agree."""
     by_position: bool
     """She is so far out that the reading has come right again, on another branch."""
 
@@ -62,12 +66,13 @@ def read(
         _from_midships(tracked.get(mark.name), quantity.angular, float(charted_rad), own, sensors)
         for mark, charted_rad in zip(quantity.marks, bearing_rad, strict=True)
     ]
+    expected_sigma = gradient * own.covariance.sigma_m(across_rad)
     if untracked := tuple(m for m, s in zip(quantity.marks, sights, strict=True) if s is None):
-        sigma = gradient * own.covariance.sigma_m(across_rad)
-        return LiveReading(expected, sigma, expected, gradient, untracked)
+        return LiveReading(expected, expected_sigma, expected, expected_sigma, gradient, untracked)
     bearing_rad, measured_m = np.array(sights).T
     value = float(quantity.value(measured_m, bearing_rad))
-    return LiveReading(value, float(quantity.sigma(range_m, sensors)), expected, gradient, ())
+    sigma = float(quantity.sigma(range_m, sensors))
+    return LiveReading(value, sigma, expected, expected_sigma, gradient, ())
 
 
 def _from_midships(
@@ -87,8 +92,13 @@ def _from_midships(
     return direction_and_size(mark[0] + scanner[0] - run[0], mark[1] + scanner[1] - run[1])
 
 
-def margin(limit: Limit, reading: LiveReading, along_m: float, starboard_m: float) -> Margin:
-    """Its sign is the reading's own; her place on the track only scales it to metres."""
+def margin(
+    limit: Limit, reading: LiveReading, along_m: float, starboard_m: float, by_radar: bool
+) -> Margin:
+    """Its sign is the reading's own; her place on the track only scales it to metres.
+
+    `by_radar`: the position that the reading was compared with owes nothing to GNSS.
+    """
     quantity, value = limit.isoline.quantity, limit.isoline.value
     slack, expected = (
         -limit.outward * quantity.excess(each, value) for each in (reading.value, reading.expected)
@@ -99,8 +109,18 @@ def margin(limit: Limit, reading: LiveReading, along_m: float, starboard_m: floa
     )
     charted_m = float(here_m - out_m) * math.cos(math.atan2(after_m - before_m, 2 * _NEAR_M))
     if slack > 0 and out_m > limit.offset_m.max() + _WELL_BEYOND_M + 2 * limit.sigma_m:
-        return Margin(limit, reading, charted_m, limit.sigma_m, by_position=True)
+        return Margin(limit, reading, charted_m, limit.sigma_m, charted_m, by_position=True)
     gradient = max(reading.gradient, 1e-9)
     if abs(charted_m) > _NEAR_M and expected * charted_m > 0:
         gradient = expected / charted_m
-    return Margin(limit, reading, slack / gradient, reading.sigma / gradient, by_position=False)
+    steady, both = slack, math.hypot(reading.sigma, reading.expected_sigma)
+    if by_radar and abs(expected - slack) < _AGREE_SIGMAS * both:
+        steady += (expected - slack) * (reading.sigma / both) ** 2
+    return Margin(
+        limit,
+        reading,
+        slack / gradient,
+        reading.sigma / gradient,
+        steady / gradient,
+        by_position=False,
+    )

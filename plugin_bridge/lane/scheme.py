@@ -38,8 +38,9 @@ class Limit:
     """How far out from the track it lies at each of `along_m`."""
     sigma_m: float
     """The reading's error in metres, biases counted, where it is largest."""
-    gate: tuple[Position, float]
-    """It comes into force at the line from this point of the track on this bearing."""
+    start: Position
+    gate_rad: Mapping[Side, float]
+    """It comes into force at the lines on these bearings from `start`, which is on the track."""
 
     @property
     def start_m(self) -> float:

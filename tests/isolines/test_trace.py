@@ -61,7 +61,8 @@ def test_the_curve_through_a_point_is_found_and_holds_its_equation(centre, kind,
             assert off_curve_m(isoline, lat, lon) < 0.02
 
 
-@pytest.mark.parametrize("seed", range(12))
+# The last two have loops so thin that the coarse grid cuts them.
+@pytest.mark.parametrize("seed", [*range(12), 55, 75])
 def test_multifocal_branches_are_those_of_a_fine_grid(seed):
     random, centre = np.random.default_rng(seed), CENTRES[0]
     weights = WEIGHTS[4 + seed % 4]
