@@ -132,9 +132,11 @@ def poster_plot(circles: Sequence[Circle], ship: Ship | None) -> Markup:
         for circle in circles:
             _poster_turn(axes, circle, ship)
         axes.axvline(0, color=FAINT, linewidth=0.6)
-        axes.annotate("Rudder order", (0, 0), (12, -3), textcoords="offset points")
+        clear = -circles[-1].hold.side
+        align = "left" if clear > 0 else "right"
+        axes.annotate("Order", (0, 0), (10 * clear, -3), textcoords="offset points", ha=align)
         # Room for the labels, which an equal aspect would take out of mere margins.
-        axes.update_datalim(axes.dataLim.expanded(1.32, 1.28).get_points())
+        axes.plot(*axes.dataLim.expanded(1.25, 1.26).get_points().T, linestyle="none")
         axes.set_aspect("equal", "datalim")
         axes.xaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
         axes.set(xlabel="Transfer (cables)", ylabel="Advance (cables)")
