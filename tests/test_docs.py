@@ -12,9 +12,12 @@ from tests.conftest import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "examples/README.md"]
 
 
+def blocks(page, language):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M))
+
+
 def commands(page):
-    blocks = re.findall(r"^```sh\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
-    lines = "".join(blocks).replace("\\\n", " ").splitlines()
+    lines = blocks(page, "sh").replace("\\\n", " ").splitlines()
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("isolane ")]
 
 
@@ -25,6 +28,7 @@ def test_commands_run(page, isolane, examples, tmp_path, monkeypatch):
     for arguments in commands(page):
         run = isolane(*arguments)
         assert run.code == 0, (arguments, run.err)
+    exec(blocks(page, "python"), {})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -81,3 +81,33 @@ def replay(
     run = Replay(Path(log), briefing, _path(route), pick, station_order(guide_mmsi, station))
     yield from map(snapshot_json, run)
     run.warn_of_gaps()
+
+
+def fix(
+    observations: File | Iterable[tuple[str, float | None, float | None]],
+    *,
+    marks: File | None = None,
+    chart: File | None = None,
+    near: tuple[float, float] | None = None,
+    range_sigma_m: float | None = None,
+    bearing_sigma_deg: float | None = None,
+    method: Literal["best", "reduced-lop"] = "best",
+    ship: File | None = None,
+    heading_deg: float | None = None,
+) -> dict[str, Any]:
+    """As `isolane fix --format json`, from a file or from rows of (mark, bearing_deg, range_nm)."""
+    from plugin_bridge.api.fixing import solved
+    from plugin_bridge.report.fix_report import fix_json
+
+    found, lines = solved(
+        Path(observations) if isinstance(observations, str | PathLike) else observations,
+        marks=_path(marks),
+        chart=_path(chart),
+        ship=_path(ship),
+        near=near,
+        range_sigma_m=range_sigma_m,
+        bearing_sigma_deg=bearing_sigma_deg,
+        method=method,
+        heading_deg=heading_deg,
+    )
+    return fix_json(found, method, lines)

@@ -67,3 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
         except InputError as error:
             complain(str(error))
             sys.exit(2)
+        except OSError as error:
+            # Files have their own errors, so this is standard output: a full disk, say.
+            complain(f"{error.filename or 'standard output'}: {error.strerror}")
+            sys.exit(2)

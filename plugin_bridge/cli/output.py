@@ -1,6 +1,7 @@
 """Where a command's words go: the result to standard output or a file, the rest to stderr."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -49,7 +50,13 @@ def progress(task: str) -> Iterator[Callable[[float], None]]:
 @contextmanager
 def destination(path: Path | None) -> Iterator[TextIO]:
     if path is None:
-        yield sys.stdout
+        try:
+            yield sys.stdout
+            sys.stdout.flush()
+        except OSError:
+            # Or Python would try the same write again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise
     else:
         with writing(path) as stream:
             yield stream

@@ -1,6 +1,9 @@
 import json
 import math
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from geographiclib.geodesic import Geodesic
@@ -144,3 +147,12 @@ def test_the_plan_names_its_chart_and_what_is_doubtful_in_it(isolane, data, tmp_
     run = isolane("plan", route, "--chart", tmp_path / "US5WA22M.000", "--format", "json")
     findings = {finding["id"]: finding for finding in run.json["findings"]}
     assert "update 1" in findings["chart"]["message"] and findings["chart-doubtful"]["serious"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="this system has no /dev/full")
+def test_a_full_disk_behind_standard_output_is_named(examples):
+    command = [sys.executable, "-m", "plugin_bridge", "plan", examples / "route.rtz"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2
+    assert done.stderr.endswith("standard output: No space left on device\n")

@@ -1,0 +1,53 @@
+import csv
+
+import pytest
+
+from plugin_bridge import api
+
+
+@pytest.fixture
+def files(examples):
+    return {"ship": examples / "ship.toml", "marks": examples / "marks.csv"}
+
+
+def flags(files):
+    return [word for name, path in files.items() for word in (f"--{name}", path)]
+
+
+@pytest.mark.parametrize("output_format", ["json", "geojson"])
+def test_plan_is_the_commands(isolane, examples, output_format):
+    route, ship = examples / "route.rtz", examples / "ship.toml"
+    given = "--speed", 9, "--rudder", 20, "--current", "200/1.5", "--format", output_format
+    figures = {"speed_kn": 9, "rudder_deg": 20, "current": (200, 1.5)}
+    planned = api.plan(str(route), ship=ship, geojson=output_format == "geojson", **figures)
+    assert planned == isolane("plan", route, "--ship", ship, *given).json
+
+
+def test_fix_from_rows_is_the_commands(isolane, examples):
+    path, marks = examples / "observations.csv", examples / "marks.csv"
+    rows = [
+        (
+            row["mark"],
+            *(float(row[key]) if row[key] else None for key in ("bearing_deg", "range_nm")),
+        )
+        for row in csv.DictReader(path.read_text().splitlines())
+    ]
+    assert (
+        api.fix(rows, marks=marks)
+        == isolane("fix", path, "--marks", marks, "--format", "json").json
+    )
+
+
+def test_replay_is_the_commands(isolane, examples, files, tmp_path):
+    log = tmp_path / "log"
+    isolane("simulate", examples / "route.rtz", *flags(files), "--duration", 40, "-o", log)
+    seconds = list(api.replay(log, **files))
+    assert seconds[-1]["fix"]
+    assert seconds == isolane("replay", log, *flags(files), "--format", "jsonl").lines
+
+
+def test_errors_and_warnings(examples):
+    with pytest.raises(api.InputError, match=r"none\.rtz"):
+        api.plan("none.rtz")
+    with pytest.warns(api.InputWarning, match="generic"):
+        api.plan(examples / "route.rtz")
