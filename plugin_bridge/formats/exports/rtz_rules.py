@@ -10,6 +10,7 @@ from collections.abc import Callable
 from datetime import datetime
 from xml.etree.ElementTree import Element, SubElement
 
+from plugin_bridge.formats.exports.namespaces import mend_namespaces
 from plugin_bridge.formats.xml_input import attributes, local_name
 
 NAMESPACE = "http://www.cirm.org/RTZ/1/2"
@@ -89,6 +90,7 @@ _OLD_NAMES = {
     "planspeedmin": "speedmin",
     "planspeedmax": "speedmax",
 }
+_IS_RTZ = _matches(r"(?i).*cirm\.org/rtz.*")
 _NAMED = _matches(r"[^\n\r]*[0-9a-zA-Z][^\n\r]*")
 
 
@@ -97,10 +99,7 @@ def conformed(root: Element) -> tuple[Element, list[str]]:
     left_out: list[str] = []
     copy = _copy(root, "route", left_out)
     copy.attrib = {"xmlns": NAMESPACE, "version": VERSION, **_prefixes(root), **copy.attrib}
-    # A prefix that the source used and never declared.
-    used = {name for item in copy.iter() for name in (item.tag, *item.attrib) if ":" in name}
-    for prefix in sorted({name.partition(":")[0] for name in used} - {"xml", "xmlns"}):
-        copy.attrib.setdefault(f"xmlns:{prefix}", f"urn:undeclared:{prefix}")
+    left_out += mend_namespaces(copy, NAMESPACE)
     return copy, sorted(set(left_out))
 
 
@@ -150,9 +149,10 @@ def _extension(source: Element, group: Element) -> Element:
         item.tail = None
         if namespace is not None:
             item.attrib.setdefault("xmlns", namespace)
-    for item in copy.iter():
-        # Such a type extends that of another version's schema, and so cannot be valid in this.
-        item.attrib.pop("xsi:type", None)
+    kind = copy.get("xsi:type", "").strip()
+    if kind and ":" not in kind and namespace and not _IS_RTZ(namespace):
+        # The element moves into RTZ's namespace, and its type must not move with it.
+        copy.attrib |= {"xmlns:maker": namespace, "xsi:type": f"maker:{kind}"}
     for name in ("manufacturer", "name"):
         if not _NAMED(copy.get(name, "")):
             copy.set(

@@ -4,6 +4,8 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from plugin_bridge.formats.exports.content import PlanContent
 from plugin_bridge.formats.exports.rtz import rtz_text
@@ -99,6 +101,59 @@ def test_other_makers_extensions_keep_their_namespaces():
     assert root.find(".//*[@manufacturer='NCA'][@n='1']/a").text == "x & y"
     assert root.find(".//{urn:m}b").attrib == {"{urn:m}c": "2"}
     assert root[0].find(".//*[@manufacturer='STM']/{urn:stm}routeChanges") is not None
+
+
+XSI = "http://www.w3.org/2001/XMLSchema-instance"
+
+
+def with_extension(extension, head=""):
+    source = rtz(TWO, f"<extensions>{extension}</extensions>", head=head)
+    with noting() as said:
+        return written(parse_route(source, "r")), said
+
+
+@pytest.mark.parametrize(
+    ("given_as", "kept_as"),
+    [
+        ('xmlns:m="urn:m" xsi:type="m:Info"', "m:Info"),
+        ('xmlns="urn:m" xsi:type="Info"', "maker:Info"),
+    ],
+)
+def test_a_makers_type_is_kept_in_its_namespace(given_as, kept_as):
+    extension = f'<extension manufacturer="M" name="n" {given_as}><a xsi:type="m:A"/></extension>'
+    text, said = with_extension(extension, 'xmlns:m="urn:m"')
+    kept = valid(text).find(".//*[@manufacturer='M']")
+    assert [item.get(f"{{{XSI}}}type") for item in kept.iter()] == [kept_as, "m:A"]
+    assert f'xmlns:{kept_as.partition(":")[0]}="urn:m"' in text
+    assert not said
+
+
+@pytest.mark.parametrize("kind", ["Info", "undeclared:Info"])
+def test_a_type_that_no_schema_could_have_is_left_out_aloud(kind):
+    text, said = with_extension(f'<extension manufacturer="M" name="n" xsi:type="{kind}"/>')
+    assert "xsi:type" not in text
+    assert f"extension/xsi:type={kind}" in said[0]
+
+
+PREFIXES = st.sampled_from(["", "a:", "b:", ":", "a:b:", "xml:", "xmlns:", "xsi:", "é:", "a-1:"])
+NAMES = st.builds(str.__add__, PREFIXES, st.sampled_from(["a", "b", "xml", "xmlns", "type"]))
+NAMES |= st.sampled_from(["a:", "a:1", "a:-b", "xmlns:", "xmlns:1", "xmlns:a", "xmlns:b"])
+VALUES = st.sampled_from([
+    "", " ", "urn:a", "urn:a}b", "http://x/a b", "%zz", "Ærø", XSI,
+    "http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/",
+])  # fmt: skip
+ATTRIBUTES = st.dictionaries(NAMES, VALUES, max_size=4).map(
+    lambda pairs: " ".join(f'{name}="{value}"' for name, value in pairs.items())
+)
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(ATTRIBUTES, ATTRIBUTES, NAMES, ATTRIBUTES)
+def test_corrupt_namespaces_never_make_an_export_unreadable(head, outer, tag, inner):
+    extension = f'<extension manufacturer="M" {outer}><{tag} {inner}>kept</{tag}></extension>'
+    text, _ = with_extension(extension, head)
+    assert valid(text).find(".//*[@manufacturer='M']")[0].text == "kept"
+    assert all(re.fullmatch(r"[!-z]*", uri) for uri in re.findall(r' xmlns[^=]*="(.*?)"', text))
 
 
 def test_an_extension_of_a_later_version_is_not_guessed_at():
