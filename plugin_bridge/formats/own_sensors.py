@@ -111,11 +111,18 @@ class _InUse:
     part: _Measured
 
 
+@dataclass(slots=True)
+class _Void:
+    from_s: float
+    until_s: float = math.inf
+
+
 class OwnSensors:
     def __init__(self) -> None:
         self._in_use: dict[type, _InUse] = {}
         self._variation: Variation | None = None
         self._void_s: dict[str, float] = {}
+        self._voids: dict[type, _Void] = {}
 
     def take(self, source: str, part: Part, grade: Grade, now_s: float) -> Reading | None:
         """The reading that comes of it, if it is whole and from the source in use."""
@@ -132,11 +139,18 @@ class OwnSensors:
         chosen = self._chosen(source, part, grade, now_s)
         return None if isinstance(chosen, (GroundCourse, GroundSpeed)) else chosen
 
-    def release(self, source: str, kind: type) -> None:
+    def release(self, source: str, kind: type, now_s: float) -> None:
         """The source calls its value void: another may take over without waiting."""
         in_use = self._in_use.get(kind)
-        if in_use and in_use.source == source:
+        if in_use and in_use.source == source and in_use.heard_s > -math.inf:
+            # A good value in the same second stands: two instruments may share a talker.
+            self._voids[kind] = _Void(max(now_s, math.floor(in_use.heard_s) + 1.0))
             in_use.heard_s = -math.inf
+
+    def is_void(self, kind: type, time_s: float) -> bool:
+        """By the end of that second its source had called it void, and none had given another."""
+        void = self._voids.get(kind)
+        return void is not None and void.from_s < math.floor(time_s) + 1.0 <= void.until_s
 
     def knows_variation(self, now_s: float) -> bool:
         return self._true(0.0, now_s) is not None
@@ -164,6 +178,8 @@ class OwnSensors:
         stopped = now_s - in_use.heard_s > STOPPED_AFTER_S
         if source != in_use.source and grade >= in_use.grade and not stopped:
             return None
+        if in_use.heard_s == -math.inf:
+            self._voids[type(part)].until_s = now_s
         if part.time_s < in_use.part.time_s:
             part = replace(part, time_s=in_use.part.time_s)
         in_use.source, in_use.grade, in_use.heard_s, in_use.part = source, grade, now_s, part
@@ -174,7 +190,7 @@ class OwnSensors:
             if len(self._void_s) >= _MOST_VOID_SOURCES:
                 self._void_s.clear()
             self._void_s[source] = part.time_s
-            self.release(source, GnssFix)
+            self.release(source, GnssFix, part.time_s)
         # Many instruments send zero for a variation that they do not know.
         elif part.east_rad or not self._variation or part.time_s - self._variation.time_s > 60:
             self._variation = part

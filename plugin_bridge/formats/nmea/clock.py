@@ -17,6 +17,7 @@ from itertools import islice, tee
 from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
 from plugin_bridge.formats.nmea.timepiece import (
     LATE_S,
+    LONGEST_GAP_S,
     ROLLOVER_S,
     Doubt,
     Timepiece,
@@ -77,7 +78,7 @@ class Clock:
         piece = self._pieces.get(stamp.source) or self._meet(stamp)
         if ahead is not None and stamp.day is None and piece.dated:
             stamp = _with_date(stamp, piece, ahead)
-        if stamp.day is not None and not (piece.dated and self.dated):
+        if stamp.day is not None and not (piece.dated and self.dated and self._confirmed):
             self._date(stamp, piece)
         if self._doubt and (verdict := self._doubt.hear(stamp)):
             self._settle(self._doubt, verdict)
@@ -135,13 +136,13 @@ class Clock:
         return piece
 
     def _date(self, stamp: Stamp, piece: Timepiece) -> None:
-        """A clock that told only the time of day gets its date."""
+        """A clock gets its date, if it told only the time of day or began 1,024 weeks behind."""
 
         def days_s(offset_s: int) -> int:
             apart_s = piece.reading_s(stamp, self.now_s, offset_s) - self.now_s
             return round(apart_s / DAY_S) * DAY_S
 
-        if not piece.dated:
+        if not piece.dated or days_s(piece.offset_s) == ROLLOVER_S:
             piece.shift(days_s(piece.offset_s))
         if not self.dated or days_s(self._offset_s) == ROLLOVER_S:
             self._offset_s += days_s(self._offset_s)
@@ -243,7 +244,7 @@ class Clock:
         if verdict == "wild":
             self._events["time stamp not believed"] += 1
             piece.add_spare(offset_s, self.now_s)
-            return doubt.time_s - doubt.jump_s
+            return max(doubt.time_s - doubt.jump_s, self.now_s)
         piece.spares.pop(offset_s, None)
         if verdict == "real" and self._is_gap(doubt):
             if doubt.jump_s > _REACH_BLIND_S:
@@ -259,7 +260,7 @@ class Clock:
     def _is_gap(self, doubt: Doubt) -> bool:
         """Time went by, as against a clock being put right."""
         first_fix = self._rank is not None and doubt.rank <= Rank.RECEIVER < self._rank
-        unproven = (first_fix or not self._confirmed) and doubt.jump_s > 30 * DAY_S
+        unproven = (first_fix or not self._confirmed) and doubt.jump_s > LONGEST_GAP_S
         return doubt.forward and not unproven and abs(doubt.jump_s - ROLLOVER_S) > DAY_S
 
 

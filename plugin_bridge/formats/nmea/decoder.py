@@ -53,6 +53,10 @@ class Decoder:
         offset_s = self._clock.utc_offset_s
         return None if offset_s is None else time_s + offset_s
 
+    def is_void(self, kind: type[Reading], time_s: float) -> bool:
+        """Whether that whole second ended with the value called void by the source in use."""
+        return self._sensors.is_void(kind, time_s)
+
     def read(self, lines: Iterable[bytes]) -> Iterator[list[Reading]]:
         """A log's readings, sentence by sentence, with `time_s` in step.
 

@@ -57,7 +57,7 @@ class Gnss:
             if variation_rad is not None:
                 self._sensors.take(talker, Variation(time_s, variation_rad), grade, now_s)
         if not has_fix(kind, fields):
-            self._sensors.release(talker, GnssFix)
+            self._sensors.release(talker, GnssFix, now_s)
             raise Dropped("no satellite fix")
         first = _LATITUDE_FIELD[kind]
         antenna = read.position(*fields[first : first + 4])

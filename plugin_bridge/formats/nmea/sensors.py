@@ -171,7 +171,7 @@ class Sensors:
         source = sentence.talker + ("HDT" if sentence.kind == "THS" else sentence.kind)
         parts = reader(sentence, time_s)
         if not parts:
-            self._sensors.release(source, kind)
+            self._sensors.release(source, kind, now_s)
             raise Dropped(read.VOID)
         if sentence.kind == "HDG" and not self._manners[source].keeps(len(parts), now_s):
             return []

@@ -39,6 +39,8 @@ _CLOCK = re.compile(
 )
 # Seconds, or milliseconds to nanoseconds, from 2001 to 2065.
 _POSIX = re.compile(rb"(?<![\d.])([12]\d{9})(?:\.(\d+)|((?:\d{3}){1,3}))?(?!\d)")
+# With slashes the day could be the month.
+_DAY_FIRST = re.compile(rb"(?<![\d.])(\d\d)\.(\d\d)\.(\d{4})(?=[ ,])")
 _TAG_TIME = re.compile(rb"(?:^|,)c:([0-9.]+)")
 
 
@@ -62,7 +64,7 @@ def day_number(year: str | bytes, month: str | bytes, day: str | bytes) -> int |
 
 def logger_stamp(text: bytes) -> Stamp | None:
     """The time in what a logger wrote beside a sentence. With no zone it is taken as UTC."""
-    match = _CLOCK.search(text)
+    match = _CLOCK.search(_DAY_FIRST.sub(rb"\3-\2-\1", text))
     if match is None:
         return _posix_stamp("logger", text)
     year, month, day, hours, minutes, seconds, sign, zone_hours, zone_minutes = match.groups()

@@ -14,6 +14,8 @@ from plugin_bridge.formats.nmea.stamps import DAY_S, Rank, Stamp
 # Instruments that repeat a receiver's fix send it up to 2 s late, and a scanner turns in 3 s.
 LATE_S = 3.0
 ROLLOVER_S = 1024 * 7 * DAY_S
+# The longest that is believed on the word of one stamp.
+LONGEST_GAP_S = 30 * DAY_S
 _SPARE_KEPT_S = 30.0
 _MOST_SPARES = 3
 _CONFIRMED_AFTER_S = 2.0
@@ -122,6 +124,9 @@ class Doubt:
         if self.resumed_s is not None:
             return "alone"
         usual_s = max(_NEAR_S, 2 * self._pieces[self.source].step_s)
+        if not self.witnesses and self.rank is not Rank.RADAR:
+            # The log's last stamp: its position must not be given for the second before a gap.
+            usual_s = LONGEST_GAP_S
         likely = self._seconded or self._run_s > 0 or 0 < self.time_s - self._now_s <= usual_s
         return "real" if likely else "wild"
 

@@ -136,8 +136,11 @@ def test_an_extra_sentence_with_a_wild_stamp_changes_no_second(ahead, error):
     assert_in_step(seconds(lines, ahead), range(NOON, NOON + 40))
 
 
-@pytest.mark.parametrize("error", [3600, 9000 * DAY, -9000 * DAY])
-@pytest.mark.parametrize("at", [0, 39])
+@pytest.mark.parametrize(
+    ("error", "at"),
+    [(3600, 0), (-3600, 39), (-3602, 39)]
+    + [(error, at) for error in (9000 * DAY, -9000 * DAY) for at in (0, 39)],
+)
 def test_a_wild_stamp_at_either_end_does_not_stretch_the_log(error, at):
     times = [NOON + step + error * (step == at) for step in STEPS]
     rows = seconds(log(BRIDGES["RMC"], times))
@@ -259,7 +262,24 @@ def test_a_receiver_1024_weeks_behind_is_dated_by_any_other_clock():
     assert_in_step(seconds(log(bridge, range(NOON, NOON + 40))), range(NOON, NOON + 40))
 
 
+def test_a_zda_of_the_same_talker_undoes_the_rollover_though_it_comes_second():
+    def bridge(utc, step):
+        return [rmc(utc - ROLLOVER, step), zda(utc, "GP"), hdt(step)]
+
+    assert_in_step(seconds(log(bridge, range(NOON, NOON + 40))), range(NOON, NOON + 40))
+
+
+@pytest.mark.parametrize("gap", [300, 3600, 4 * DAY + 5])
+@pytest.mark.parametrize("before", [1, 20])
+def test_one_fix_after_a_gap_keeps_its_own_time(gap, before):
+    times = [*range(NOON, NOON + before), NOON + before + gap]
+    rows = seconds([rmc(utc, step) for step, utc in enumerate(times)])
+    assert column(rows, "utc") == times
+    assert column(rows, "fix") == list(range(before + 1))
+
+
 DATED = {
+    "day first": lambda utc, line: [f"{moment(utc):%d.%m.%Y %H:%M:%S}\t{line}"],
     "tag block": lambda utc, line: [tag(f"s:GY0001,c:{utc}") + line],
     "tag block in ms": lambda utc, line: [tag(f"c:{utc}250") + line],
     "tag block alone": lambda utc, line: [tag(f"c:{utc}"), line],
