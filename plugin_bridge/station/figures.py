@@ -27,7 +27,8 @@ Caveat = Literal[
 _ANTENNA_SIGMA_M = 0.5
 # A large ship's antenna is often a third of her length abaft midships.
 _ANTENNA_SHARE = 0.3
-_UNKNOWN_LENGTH_M, _UNKNOWN_BEAM_M = 200.0, 30.0
+# In real logs the antennas of class A ships under way lie 40 to 50 m RMS from midships.
+_UNKNOWN_LENGTH_M, _UNKNOWN_BEAM_M = 150.0, 20.0
 _REGAIN_S = 120.0
 _CLOSING_SHARE, _LEAST_CLOSING_MS = 0.25, 1.0
 

@@ -140,9 +140,9 @@ class SeparationFilter:
         lasting_m2 = (systems.receiver_variance_m2 + self._habits.scatter_m2) / 2
         lasting_m2 += systems.system_variance_m2(0.0)
         timing_s = _STAMP_SIGMA_S if self.report.stamped else _ARRIVAL_SIGMA_S
-        # Either her clock is wrong or the report is as late as it says: the error covers both.
+        # Either her clock is wrong or the report is as late as it says, at even odds.
         late_s = self._late[1] if self.report.time_s - self._late[0] < _BACKLOG_S else 0.0
-        doubts_m = [now.velocity_ms * math.hypot(timing_s, late_s / 2)]
+        doubts_m = [now.velocity_ms * math.hypot(timing_s, late_s / math.sqrt(2))]
         if self._disputed:
             doubts_m.append(self._disputed[1] / 2)
         if jumped := own.time_s - self._jump[0] < _JUMP_DOUBTED_S:

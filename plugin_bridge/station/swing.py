@@ -58,6 +58,19 @@ class _Direction:
         self.time_s, self.direction_rad, self.rate_rad_s = time_s, direction_rad, 0.0
         self._covariance = Spread(sigma_rad**2, 0.0, _UNKNOWN_RATE_RAD_S**2)
         self._surprise = 0.0
+        self.zero_is_false = False
+        """She has been seen to turn while she reported a rate of zero."""
+        self._zero: tuple[float, float] | None = None
+
+    def weigh_zero(self, report: AisPosition, direction_rad: float, sigma_rad: float) -> None:
+        """Some ships send a rate of zero whatever they do."""
+        if report.rate_rad_s or report.turning_side:
+            self.zero_is_false = False
+        elif report.rate_rad_s == 0.0 and self._zero:
+            unflagged_rad = _SLOWEST_FLAGGED_RAD_S * (report.time_s - self._zero[0])
+            turned_rad = abs(signed(direction_rad - self._zero[1]))
+            self.zero_is_false |= turned_rad > unflagged_rad + 2.5 * sigma_rad
+        self._zero = (report.time_s, direction_rad) if report.rate_rad_s == 0.0 else None
 
     def _spread(self, age_s: float) -> Spread:
         wander = _CALM_RAD2_S3 + self._surprise + self.rate_rad_s**2 / _TURN_ENDS_S
@@ -158,6 +171,7 @@ def _followed(
     direction: _Direction | None, report: AisPosition, direction_rad: float, sigma_rad: float
 ) -> _Direction:
     direction = direction or _Direction(report.time_s, direction_rad, sigma_rad)
+    direction.weigh_zero(report, direction_rad, sigma_rad)
     direction.update(report.time_s, (direction_rad, sigma_rad), _rate(report, direction))
     return direction
 
@@ -165,7 +179,7 @@ def _followed(
 def _rate(report: AisPosition, direction: _Direction) -> tuple[float, float] | None:
     """What the report says of her rate of turn, and its sigma."""
     if report.rate_rad_s == 0.0:
-        return 0.0, _SLOWEST_FLAGGED_RAD_S / 4
+        return None if direction.zero_is_false else (0.0, _SLOWEST_FLAGGED_RAD_S / 4)
     if report.rate_rad_s is not None:
         return report.rate_rad_s, 0.02 * _DEGREE + 0.04 * abs(report.rate_rad_s)
     side = report.turning_side

@@ -28,6 +28,22 @@ def reports(change):
     return alter
 
 
+def test_a_guide_that_always_reports_no_rate_of_turn_is_followed_round():
+    zero = reports(lambda _, report: [replace(report, rate_rad_s=0.0)])
+    moments = [m for seed in range(3) for m in settled(Scene(seed=seed), zero)]
+    assert rms(moment.station.off_station_m for moment in moments) < 5.0
+    assert held(moments) > 0.93
+
+
+def test_reports_that_are_all_late_raise_no_false_alert():
+    def late(time_s, report):
+        return [replace(report, time_s=time_s, stamped=False, stamp_age_s=40.0)]
+
+    moments = [m for m in Scene(delay_s=40, duration_s=290).play(reports(late)) if m.station]
+    assert all("report-late" in moment.station.caveats for moment in moments)
+    assert not any("off-station" in moment.alerts for moment in moments)
+
+
 def largest_step_m(moments):
     misses = [moment.miss_m for moment in moments]
     return max(abs(b - a) for a, b in pairwise(misses))
