@@ -72,15 +72,18 @@ _FORMS = dict.fromkeys(
 LATITUDE = Column(
     "lat",
     "latitude",
-    ("latitude", "breite", "breitengrad", "bredde", "breddegrad", "latitud", "latitudine", "y"),
+    (
+        "latitude", "breite", "breitengrad", "bredde", "breddegrad", "latitud", "latitudine",
+        "breedte", "breedtegraad", "leveysaste", "широта", "y",
+    ),
     units=_FORMS | {"n": 1.0, "north": 1.0, "ns": 1.0, "s": -1.0, "south": -1.0},
-)
+)  # fmt: skip
 LONGITUDE = Column(
     "lon",
     "longitude",
     (
         "longitude", "long", "lng", "länge", "laenge", "längengrad", "lengde", "lengdegrad",
-        "longitud", "longitudine", "x",
+        "longitud", "longitudine", "lengte", "lengtegraad", "pituusaste", "долгота", "x",
     ),
     units=_FORMS | {"e": 1.0, "east": 1.0, "ew": 1.0, "w": -1.0, "west": -1.0},
 )  # fmt: skip

@@ -23,7 +23,8 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("\xa0\u202f\u2009\t", " ")
     | dict.fromkeys("ØøÖö", "E")  # Scandinavia's east and west
     | dict.fromkeys("Vv", "W")
-    | {",": ".", "Â": None}
+    | dict.fromkeys(",·•∙⋅", ".")  # The Admiralty prints a raised point
+    | {"Â": None}
 )
 _WORDS = (
     (re.compile(r"(N)ORTH|(S)OUTH|(E)AST|(W)EST"), r"\1\2\3\4"),

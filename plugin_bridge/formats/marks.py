@@ -30,7 +30,7 @@ from plugin_bridge.model.marks import Mark
 _NAMES = (
     "mark", "mark name", "landmark", "light name", "aid name", "waypoint name", "objnam",
     "waypoint", "wpt", "light", "station", "object", "label", "title", "navn", "namn", "nom",
-    "nombre", "naam", "ident", "id", "code", "no", "number",
+    "nombre", "naam", "nimi", "название", "ident", "id", "code", "no", "number",
 )  # fmt: skip
 _COLUMNS = (
     Column("name", "text", _NAMES, required=False),

@@ -6,7 +6,7 @@ from itertools import groupby
 from plugin_bridge.formats.geojson_input import Shape
 from plugin_bridge.formats.routes.offer import Builder, Offer, status_named
 from plugin_bridge.formats.routes.tabular import FIGURE_COLUMNS
-from plugin_bridge.formats.text import clean_name
+from plugin_bridge.formats.text import clean_name, warn
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.route import Route
 
@@ -16,6 +16,9 @@ _Stop = tuple[Position, Shape | None, str]
 def offers(shapes: list[Shape], source: object) -> list[Offer]:
     points = [shape for shape in shapes if shape.type == "Point"]
     lines = [shape for shape in shapes if shape.type == "LineString"]
+    track = [line for line in lines if line.text("kind") == "track"]
+    if track and all("feasible" in line.properties for line in track):
+        return [_planned_track(track, source)]
     at_place = {_place(point.positions[0]): point for point in reversed(points)}
     found = []
     for _, group in groupby(lines, lambda shape: shape.feature):
@@ -27,6 +30,21 @@ def offers(shapes: list[Shape], source: object) -> list[Offer]:
         read = partial(_route, "", stops, None, source)
         found.append(Offer("waypoints" if lines else "", len(stops), read, 2 if lines else 0))
     return found
+
+
+def _planned_track(pieces: list[Shape], source: object) -> Offer:
+    """Our own drawing of a plan, whose other lines and points are no routes."""
+    positions = [position for _, joined in _joined(pieces) for position in joined]
+
+    def read() -> Route:
+        warn(
+            f"is the drawing of a plan: the {len(positions):,} points of its track were taken as "
+            "waypoints. RTZ, GPX and CSV keep the route itself",
+            source,
+        )
+        return _route("", [(position, None, "") for position in positions], None, source)
+
+    return Offer("", len(positions), read)
 
 
 def _place(position: Position) -> tuple[float, float]:

@@ -46,7 +46,8 @@ FIGURE_COLUMNS = (
 _COLUMNS = (
     _words(
         "name", "waypoint name", "wp name", "wpt name", "waypoint", "wpt", "wp", "point", "mark",
-        "label", "title", "navn", "nom", "nombre", "naam", "description", "id",
+        "label", "title", "navn", "nom", "nombre", "naam", "namn", "nimi", "название",
+        "description", "id",
     ),
     LATITUDE,
     LONGITUDE,

@@ -171,3 +171,28 @@ def test_a_geojson_line_takes_names_and_figures_from_the_points_on_it():
 def test_a_geojson_line_that_was_cut_at_180_is_joined_again():
     parts = [[[179, 10], [180, 11]], [[-180, 11], [-179, 12]]]
     assert places(read(collection(feature("MultiLineString", parts)))) == [(10, 179), (12, -179)]
+
+
+def test_the_drawing_of_a_plan_gives_its_track_and_says_so():
+    def line(points, **properties):
+        geometry = {"type": "LineString", "coordinates": points}
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = [
+        line([[5, 60], [5, 61]], kind="lane-limit"),
+        line(LINE, kind="track", feasible=True),
+        line([LINE[1], [-6, 61]], kind="track", feasible=False),
+    ]
+    with noting() as said:
+        route = read(json.dumps({"type": "FeatureCollection", "features": features}))
+    assert places(route) == [*BOTH, (61, -6)]
+    assert "drawing of a plan" in said[0]
+
+
+@pytest.mark.parametrize(
+    "header", ["Название;Широта;Долгота", "Naam;Breedte;Lengte", "Nimi;Leveysaste;Pituusaste"]
+)
+def test_headings_in_other_languages(header):
+    route = read(f"{header}\nA;60,5;-5,25\nB;60,75;-5,5\n")
+    assert places(route) == BOTH
+    assert route.waypoints[0].name == "A"
