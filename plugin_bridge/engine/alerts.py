@@ -22,6 +22,8 @@ class Kind:
     """At most 16 characters, as ALF wants."""
     prompt: bool = False
     """A cue for a moment: once that is past it clears itself, acknowledged or not."""
+    listing: bool = False
+    """Its text lists causes, with "; " between, and a new cause raises it again."""
 
 
 KINDS = {
@@ -37,8 +39,8 @@ KINDS = {
     "landmark-rejected": Kind(10025, "caution", "Mark rejected"),
     "off-station": Kind(10031, "warning", "Off station"),
     "guide-lost": Kind(10032, "warning", "Guide lost"),
-    "part-failed": Kind(10041, "warning", "Isolane fault"),
-    "setup-failed": Kind(10042, "warning", "Check set-up"),
+    "part-failed": Kind(10041, "warning", "Isolane fault", listing=True),
+    "setup-failed": Kind(10042, "warning", "Check set-up", listing=True),
     "recording-stopped": Kind(10043, "caution", "Not recording"),
 }
 
@@ -66,6 +68,14 @@ class Alert:
         rank = ("caution", "warning", "alarm").index(self.priority)
         return self.state != "rectified", rank, self.state != "acknowledged", self.raised_s
 
+    def earlier(self, by_s: float) -> "Alert":
+        since_s, raised_s, held_s = self.since_s - by_s, self.raised_s - by_s, self.held_s - by_s
+        return replace(self, since_s=since_s, raised_s=raised_s, held_s=held_s)
+
+
+def _has_new_cause(alert: Alert, text: str) -> bool:
+    return KINDS[alert.id].listing and not set(text.split("; ")) <= set(alert.text.split("; "))
+
 
 class AlertBoard:
     """A caution is silent and needs no acknowledgement. An unanswered warning becomes an alarm."""
@@ -82,6 +92,10 @@ class AlertBoard:
         """Most urgent first."""
         return sorted(self._alerts.values(), key=lambda alert: alert.urgency, reverse=True)
 
+    def take_over(self, alerts: Iterable[Alert], recent: Iterable[Alert]) -> None:
+        self._alerts = {alert.id: alert for alert in alerts if alert.id in KINDS}
+        self.recent.extend(recent)
+
     def take_changes(self) -> list[Alert]:
         changes = list(self._changes)
         self._changes.clear()
@@ -94,7 +108,7 @@ class AlertBoard:
                 self._let_go(alert, time_s)
         for alert_id, text in holding.items():
             known = self._alerts.get(alert_id)
-            if known is None or known.state == "rectified":
+            if known is None or known.state == "rectified" or _has_new_cause(known, text):
                 self._raise(alert_id, text, time_s, known)
             else:
                 self._hold(replace(known, text=text, held_s=time_s), time_s)

@@ -5,6 +5,7 @@ from typing import assert_never
 
 from plugin_bridge.engine import events
 from plugin_bridge.engine.alerts import KINDS, AlertBoard
+from plugin_bridge.engine.doubts import Doubts
 from plugin_bridge.engine.faults import Faults
 from plugin_bridge.engine.host_ship import HostFallback
 from plugin_bridge.engine.outgoing import Outgoing
@@ -15,12 +16,11 @@ from plugin_bridge.engine.snapshot import Snapshot
 from plugin_bridge.engine.watches import Watches
 from plugin_bridge.formats import n2k, signalk
 from plugin_bridge.formats.nmea.decoder import Decoder
-from plugin_bridge.geo.units import Units
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import AlertCommand, GnssFix, Heading, Reading
 from plugin_bridge.model.ship import Ship
 
-_DECODER = "sensor input"
+_DECODER, _OUTPUT = "sensor input", "NMEA output"
 _ALERT_LIST_EVERY_S = 15
 
 
@@ -38,15 +38,15 @@ class Engine:
         self.decoder = Decoder()
         self.board = AlertBoard()
         self.outgoing = Outgoing()
-        self.units = Units()
         self.passage: Passage | None = None
         self.faults = Faults()
-        self.watches = Watches(ship, marks, self.faults)
+        self.watches = Watches(ship, marks, self.faults, live=live)
         self._orders = events.StandingOrders()
         self._seconds = Seconds(live=live)
         self.on_second = on_second
         self._host = HostFallback()
         self._troubles: dict[str, str] = {}
+        self._signal_k_greeting: bytes | None = None
         self._assessed_s = float("-inf")
         self._computer_utc_less_steady_s: float | None = None
 
@@ -97,13 +97,15 @@ class Engine:
             case events.KeepStation():
                 self.watches.keep_station(event.order)
             case events.NameTarget():
-                self.watches.position.name_target(event.number, event.mark)
+                self.watches.name_target(event.number, event.mark)
             case events.Answer():
                 self._answer(event)
             case events.Trouble():
                 self._troubles.pop(event.alert_id, None)
                 if event.text is not None:
                     self._troubles[event.alert_id] = event.text
+            case events.Handover():
+                self._take_over(event)
             case _:
                 assert_never(event)
 
@@ -112,13 +114,34 @@ class Engine:
         self.passage = passage
         self.watches.follow(passage, self._orders)
 
+    def handover(self) -> events.Handover:
+        now_s = self.decoder.time_s
+        return events.Handover(
+            tuple(alert.earlier(now_s) for alert in self.board.alerts),
+            tuple(alert.earlier(now_s) for alert in self.board.recent),
+            tuple(sorted(self.watches.doubts.standing)),
+            tuple(sorted(self._host.barred)),
+            self._signal_k_greeting,
+        )
+
+    def _take_over(self, handover: events.Handover) -> None:
+        self.board.take_over(handover.alerts, handover.recent)
+        self.watches.doubts = Doubts(handover.doubts)
+        self._host.barred.update(handover.barred_from_host)
+        if greeting := handover.signal_k_greeting:
+            self.faults.attempt(_DECODER, self._translated, events.SignalK(greeting, 0.0))
+
     def _translated(self, event: events.Pgn | events.SignalK | events.HostShip) -> list[Reading]:
         time_s = self.decoder.time_s
         if isinstance(event, events.Pgn):
             found = n2k.readings(event.pgn, event.data, time_s)
             return self.decoder.accept(f"NMEA 2000 device {event.source}", found)
         if isinstance(event, events.SignalK):
-            return self.decoder.accept("Signal K", signalk.readings(event.delta_json, time_s))
+            parts = signalk.readings(event.delta_json, time_s)
+            # A server says only once which vessel is ours.
+            if b'"self"' in event.delta_json and b'"updates"' not in event.delta_json:
+                self._signal_k_greeting = event.delta_json
+            return self.decoder.accept("Signal K", parts)
         return self._host.readings(event, time_s)
 
     def _take(self, readings: list[Reading], *, direct: bool = True) -> None:
@@ -139,7 +162,7 @@ class Engine:
         time_s = self._assessed_s = max(time_s, self._assessed_s)
         self.faults.advance(time_s)
         found = [
-            *self.watches.assess(time_s, self.units),
+            *self.watches.assess(time_s),
             *self.faults.conditions(),
             *(Condition(*trouble) for trouble in self._troubles.items()),
         ]
@@ -150,7 +173,7 @@ class Engine:
         self.board.update(conditions, time_s)
         for alert in self.board.take_changes():
             if self._orders.alert_output:
-                self.outgoing.alert(alert, self.utc_s(alert.since_s))
+                self.faults.attempt(_OUTPUT, self.outgoing.alert, alert, self.utc_s(alert.since_s))
         return conditions
 
     def _close_second(self, time_s: float, utc_s: int) -> None:
@@ -159,7 +182,7 @@ class Engine:
         own, radar_own = watches.situation.own, watches.situation.radar_own
         wanted = ("always",) if own and own.source == "GNSS" else ("always", "when GNSS fails")
         if radar_own is not None and self._orders.position_output in wanted:
-            self.outgoing.radar_fix(radar_own, utc_s)
+            self.faults.attempt(_OUTPUT, self.outgoing.radar_fix, radar_own, utc_s)
         if self._orders.alert_output and utc_s % _ALERT_LIST_EVERY_S == 0:
             self.outgoing.alert_list(self.board.alerts)
         if self.on_second is None:

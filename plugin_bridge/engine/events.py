@@ -3,10 +3,12 @@
 `arrival_s` is a monotonic clock's reading, given live; in a log, time comes from the sentences.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from plugin_bridge.engine.alerts import Alert
 from plugin_bridge.engine.passage import Brief
+from plugin_bridge.geo.units import Units
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.ship import Ship
 from plugin_bridge.station.order import StationOrder
@@ -81,6 +83,7 @@ class StandingOrders:
     escalate_s: float = 60.0
     position_output: PositionOutput = "never"
     alert_output: bool = False
+    units: Units = field(default_factory=Units)
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +114,17 @@ class Trouble:
     text: str | None
 
 
+@dataclass(frozen=True, slots=True)
+class Handover:
+    """What a new engine must know from the one before it. Times count from now."""
+
+    alerts: tuple[Alert, ...]
+    recent: tuple[Alert, ...]
+    doubts: tuple[str, ...]
+    barred_from_host: tuple[str, ...]
+    signal_k_greeting: bytes | None
+
+
 Input = Sentences | Pgn | SignalK | HostShip
 Event = (
     Input
@@ -123,4 +137,5 @@ Event = (
     | NameTarget
     | Answer
     | Trouble
+    | Handover
 )

@@ -40,15 +40,16 @@ class Faults:
         return self._failed_s.get(part) == self._time_s
 
     def advance(self, time_s: float) -> None:
-        self._time_s = time_s
+        # Judged by the time before, so that a gap cannot pass over a fault unseen.
         self._failed_s = {
             part: failed_s
             for part, failed_s in self._failed_s.items()
-            if time_s - failed_s < _PROBATION_S
+            if self._time_s - failed_s < _PROBATION_S
         }
+        self._time_s = time_s
 
     def conditions(self) -> list[Condition]:
-        if not self._failed_s:
-            return []
-        parts = " and the ".join(self._failed_s)
-        return [Condition("part-failed", f"A fault in the {parts}: do not rely on it")]
+        return [
+            Condition("part-failed", f"A fault in the {part}: do not rely on it")
+            for part in self._failed_s
+        ]

@@ -39,11 +39,11 @@ def geojson_text(features: Iterable[Feature]) -> str:
 
 def features_text(features: Iterable[Feature]) -> str:
     """The features alone, with commas between, to be joined with others."""
-    return _compact(feature_collection(features)["features"])[1:-1]
+    return _compact(feature_collection(features)["features"], ensure_ascii=False)[1:-1]
 
 
-def _compact(value: object) -> str:
-    return json.dumps(value, allow_nan=False, separators=(",", ":"))
+def _compact(value: object, *, ensure_ascii: bool = True) -> str:
+    return json.dumps(value, ensure_ascii=ensure_ascii, allow_nan=False, separators=(",", ":"))
 
 
 @lru_cache(maxsize=256)

@@ -15,12 +15,13 @@ _WAIT_S = 4.0
 
 class HostFallback:
     def __init__(self) -> None:
-        self._barred: set[type] = set()
+        self.barred: set[str] = set()
+        """The names of the kinds of reading that it may not give."""
         self._first_s: float | None = None
         self._last: Position | None = None
 
     def bar(self, kind: type) -> None:
-        self._barred.add(kind)
+        self.barred.add(kind.__name__)
 
     def readings(self, ship: HostShip, time_s: float) -> list[Reading]:
         if self._first_s is None:
@@ -35,4 +36,4 @@ class HostFallback:
             self._last = position
         if time_s - self._first_s < _WAIT_S:
             return []
-        return [reading for reading in found if type(reading) not in self._barred]
+        return [reading for reading in found if type(reading).__name__ not in self.barred]

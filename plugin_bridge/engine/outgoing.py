@@ -9,7 +9,8 @@ from plugin_bridge.formats.nmea.alerts import alc, alf
 from plugin_bridge.formats.nmea.writer import radar_fix_sentences
 from plugin_bridge.model.own_ship import OwnShip
 
-_MOST_WAITING = 200
+# The plugin refuses a frame with more.
+_MOST_WAITING = 100
 
 
 class Outgoing:

@@ -19,6 +19,7 @@ from plugin_bridge.engine.events import Event, Planned
 from plugin_bridge.errors import InputError, InputWarning
 from plugin_bridge.formats.recording_file import FORMAT_KEY
 from plugin_bridge.model.dangers import Danger, Hazards
+from plugin_bridge.model.findings import Finding
 
 FORMAT = 1
 _EVENTS: dict[str, type] = {kind.__name__: kind for kind in get_args(Event)}
@@ -29,6 +30,7 @@ _CONFIG = ConfigDict(
     arbitrary_types_allowed=True,
     extra="forbid",
 )
+_NOTES = TypeAdapter(tuple[Finding, ...], config=_CONFIG)
 
 
 @cache
@@ -101,6 +103,7 @@ def _hazards_json(hazards: Hazards) -> dict[str, object]:
             (each.name, each.kind, shapely.to_wkb(each.shape, hex=True)) for each in hazards.dangers
         ],
         "coverage": shapely.to_wkb(hazards.coverage, hex=True),
+        "notes": _NOTES.dump_python(hazards.notes, mode="json"),
     }
 
 
@@ -108,4 +111,5 @@ def _hazards(record: Any) -> Hazards:
     return Hazards(
         tuple(Danger(name, kind, shapely.from_wkb(wkb)) for name, kind, wkb in record["dangers"]),
         shapely.from_wkb(record["coverage"]),
+        _NOTES.validate_python(record["notes"]),
     )

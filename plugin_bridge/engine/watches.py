@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+from plugin_bridge.engine.alerts import KINDS
+from plugin_bridge.engine.doubts import UNCHECKED, Doubts
 from plugin_bridge.engine.events import StandingOrders
 from plugin_bridge.engine.faults import Faults
 from plugin_bridge.engine.instruments import Instruments
@@ -13,9 +15,8 @@ from plugin_bridge.engine.progress import TrackFollower
 from plugin_bridge.engine.station_watch import StationWatch
 from plugin_bridge.engine.turn_watch import TurnWatch
 from plugin_bridge.engine.watch import Situation, Watch
-from plugin_bridge.geo.units import Units
 from plugin_bridge.model.marks import Mark
-from plugin_bridge.model.readings import Reading
+from plugin_bridge.model.readings import GnssFix, Heading, Reading
 from plugin_bridge.model.ship import Ship
 from plugin_bridge.station.order import StationOrder
 
@@ -24,15 +25,23 @@ _PANEL_ORDER = (_TURN, _LANE, _POSITION, _STATION)
 _DRAWING_ORDER = (_LANE, _STATION, _POSITION, _TURN)
 
 
+def _conditions(watch: Watch, situation: Situation) -> list[Condition]:
+    found = list(watch.assess(situation))
+    if unknown := {condition.id for condition in found} - KINDS.keys():
+        raise LookupError(f"no such alert: {unknown}")
+    return found
+
+
 class Watches:
-    def __init__(self, ship: Ship, marks: tuple[Mark, ...], faults: Faults) -> None:
+    def __init__(self, ship: Ship, marks: tuple[Mark, ...], faults: Faults, *, live: bool) -> None:
         self.instruments = Instruments()
         self.position = PositionWatch(ship, marks)
+        self.doubts = Doubts()
         self.station = StationWatch(ship)
         self.lane: LaneWatch | None = None
         self.situation = Situation(0.0, self.instruments)
         self.active_waypoint: int | None = None
-        self._ship, self._marks, self._faults = ship, marks, faults
+        self._ship, self._marks, self._faults, self._live = ship, marks, faults, live
         self._station_order: StationOrder | None = None
         self._follower: TrackFollower | None = None
         self._passage: Passage | None = None
@@ -40,47 +49,53 @@ class Watches:
         self._turn: TurnWatch | None = None
 
     def outfit(self, ship: Ship, marks: tuple[Mark, ...]) -> None:
-        # A new speed or draught is not worth losing the radar fix, and its distrust of GNSS.
-        if (ship.sensors, ship.length_m) != (self._ship.sensors, self._ship.length_m):
-            self.position = PositionWatch(ship, marks)
-            self.station = StationWatch(ship)
-            self.station.order(self._station_order)
-        elif marks != self._marks:
-            self._faults.attempt(_POSITION, self.position.set_marks, marks)
+        before, marks_before = self._ship, self._marks
         self._ship, self._marks = ship, marks
+        # A new speed or draught is not worth losing the radar fix.
+        if (ship.sensors, ship.length_m) != (before.sensors, before.length_m):
+            self._renew_position()
+            self.station = StationWatch(ship)
+            self.keep_station(self._station_order)
+        elif marks != marks_before:
+            self._faults.attempt(_POSITION, self.position.set_marks, marks)
 
     def keep_station(self, order: StationOrder | None) -> None:
         self._station_order = order
-        self.station.order(order)
+        self._faults.attempt(_STATION, self.station.order, order)
+
+    def name_target(self, number: int, mark: str | None) -> None:
+        self._faults.attempt(_POSITION, self.position.name_target, number, mark)
 
     def follow(self, passage: Passage | None, orders: StandingOrders) -> None:
-        """A watch whose plan has not changed carries on, with what it knows of the turn."""
-        before, warning_s = self._passage, orders.wheel_over_warning_s
-        same_turns = passage and before and passage.brief.same_turns(before.brief)
-        if passage is None:
-            self._follower = self._turn = None
-        elif not same_turns or warning_s != self._orders.wheel_over_warning_s:
-            self._follower = TrackFollower(passage.route, passage.turns.track)
-            self._turn = TurnWatch(passage.route, passage.turns, passage.ship, soon_s=warning_s)
-        self.lane = None
-        if passage is not None and passage.lane is not None:
-            self.lane = LaneWatch(passage.lane, passage.ship, look_ahead_s=orders.lane_look_ahead_s)
+        """A watch whose plan has not changed carries on, with what it knows."""
+        before, told = self._passage, self._orders
         self._passage, self._orders = passage, orders
+        if not (passage and before and passage.brief.same_turns(before.brief)):
+            self._follower = self._turn = None
+        if orders.wheel_over_warning_s != told.wheel_over_warning_s:
+            self._turn = None
+        if passage is not before or orders.lane_look_ahead_s != told.lane_look_ahead_s:
+            self.lane = None
 
     def observe(self, reading: Reading) -> None:
         self.instruments.observe(reading)
         self._faults.attempt(_POSITION, self.position.observe, reading)
         self._faults.attempt(_STATION, self.station.observe, reading)
 
-    def assess(self, time_s: float, units: Units) -> list[Condition]:
+    def assess(self, time_s: float) -> list[Condition]:
         attempt = self._faults.attempt
-        situation = Situation(time_s, self.instruments, units=units)
-        found = attempt(_POSITION, self.position.assess, situation)
-        conditions = list(found or ())
+        if self._passage is not None:
+            self._set_watches(self._passage)
+        situation = Situation(time_s, self.instruments, units=self._orders.units)
+        found = attempt(_POSITION, _conditions, self.position, situation)
         if found is None:
             # Its state cannot be trusted after a fault; a new one finds the ship again.
-            self.position = PositionWatch(self._ship, self._marks)
-        elif (own := self.position.own) is not None:
+            self._renew_position()
+        elif self._wants_no_gnss():
+            found = [condition for condition in found if condition.id != "gnss-lost"]
+        has_heading = self.instruments.fresh(Heading, time_s) is not None
+        conditions = self.doubts.review(self.position, found or (), has_heading=has_heading)
+        if (own := self.doubts.own(self.position)) is not None:
             progress = None
             if self._follower is not None:
                 progress = attempt(_TURN, self._follower.progress, own, self.active_waypoint)
@@ -89,7 +104,7 @@ class Watches:
             situation, radar_own=self.position.radar_own, tracked=self.position.tracked
         )
         for name, watch in self._in_order((_TURN, _LANE, _STATION)):
-            conditions += attempt(name, watch.assess, self.situation) or ()
+            conditions += attempt(name, _conditions, watch, self.situation) or ()
         return conditions
 
     def features(self) -> list[Feature]:
@@ -107,8 +122,31 @@ class Watches:
             found = None if failed else self._faults.attempt(name, watch.readouts)
             if found is None:
                 found = [Readout(name, name.capitalize(), "Fault", "No figures", "unknown")]
+            elif name == _POSITION and self.doubts.gnss_unchecked:
+                found = [UNCHECKED]
             readouts += found
         return readouts
+
+    def _set_watches(self, passage: Passage) -> None:
+        """One that cannot be set is tried again each time, so that its fault stays in sight."""
+        attempt, route, ship = self._faults.attempt, passage.route, passage.ship
+        if self._follower is None:
+            self._follower = attempt(_TURN, TrackFollower, route, passage.turns.track)
+        if self._turn is None:
+            soon_s = self._orders.wheel_over_warning_s
+            self._turn = attempt(_TURN, TurnWatch, route, passage.turns, ship, soon_s=soon_s)
+        if self.lane is None and passage.lane is not None:
+            ahead_s = self._orders.lane_look_ahead_s
+            self.lane = attempt(_LANE, LaneWatch, passage.lane, ship, look_ahead_s=ahead_s)
+
+    def _renew_position(self) -> None:
+        self.position = PositionWatch(self._ship, self._marks)
+        self.doubts = Doubts(self.doubts.standing)
+
+    def _wants_no_gnss(self) -> bool:
+        """At a desk or a berth: no receiver has been heard, and nothing needs a position."""
+        needed = self._passage or self._station_order or self.position.fix
+        return self._live and not needed and self.instruments.last(GnssFix) is None
 
     def _in_order(self, names: tuple[str, ...]) -> list[tuple[str, Watch]]:
         watches: dict[str, Watch | None] = {

@@ -1,6 +1,7 @@
 """From what the navigator has set up to what the engine needs: ship, marks, orders and plans."""
 
 import secrets
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from plugin_bridge.lane.settings import LaneSettings
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.worker import isolane_pb2 as wire
 from plugin_bridge.worker import layers
-from plugin_bridge.worker.files import Files, Paths, Sources, adjusted_ship, load
+from plugin_bridge.worker.files import Files, Paths, Sources, adjusted_ship, load, typed_path
 from plugin_bridge.worker.jobs import Job
 from plugin_bridge.worker.landmarks import Candidate, candidates, landmarks
 from plugin_bridge.worker.live_engine import LiveEngine
@@ -25,7 +26,7 @@ from plugin_bridge.worker.settings import Preferences, Settings, WaypointSetting
 
 
 class Chartroom:
-    """Change `settings`, `units`, `points` or `routes`, then call `reconcile`.
+    """Change `settings`, `units`, `points` or `routes`, then set `changed`.
 
     `given` and `record_folder` come from the command line. Unless the peer is `private`, they
     are the only paths that the worker touches.
@@ -35,6 +36,7 @@ class Chartroom:
         self, live: LiveEngine, given: Paths, record_folder: Path | None, *, private: bool
     ) -> None:
         self.live, self.given, self.private = live, given, private
+        self.changed = True
         self.settings = Settings()
         self.settings_error: str | None = None
         self.units = Units()
@@ -47,6 +49,8 @@ class Chartroom:
         self.active, self.previewed = Planner(preview=False), Planner(preview=True)
         # A plugin may still hold a layer from the worker before us.
         self.layer = wire.Layer(revision=secrets.randbits(48))
+        self.left_out: list[str] = []
+        """The parts of the layer that the plugin has no room for."""
         self._record_folder = record_folder
         self._loading: Job[Files] | None = None
         self._marks_from: object = None
@@ -65,20 +69,38 @@ class Chartroom:
             self.settings, self.settings_error = Settings(), str(error)
 
     def adopt(self, sources: Sources, files: Files | None) -> None:
+        """Without `files`, they are read. The same files serve on while they are read again."""
         if self._loading is not None:
             self._loading.cancel()
-        self.sources, self.files = sources, files
+        same = self.sources and replace(self.sources, stamps=sources.stamps) == sources
+        self.sources, self.files = sources, files or (self.files if same else None)
         self._loading = None if files else Job(partial(load, sources))
+
+    def has_read(self, sources: Sources) -> Files | None:
+        return self.files if sources == self.sources and self._loading is None else None
 
     def details(self, route: wire.Route) -> list[WaypointSettings]:
         stored = self.settings.routes.get(route.guid, {})
         return details_of(route, stored, self.files.route if self.files else None)
 
     def reconcile(self) -> None:
+        """If it fails, no plan stands, since it might be that of another route or ship."""
+        if not self.changed:
+            return
+        try:
+            self._reconcile()
+            self.changed = False
+        except Exception:
+            self.active.want(None, self.units)
+            self.previewed.want(None, self.units)
+            raise
+        finally:
+            self._take_plans(redraw=True)
+
+    def _reconcile(self) -> None:
         preferences = self.preferences
         if (sources := Sources.of(self.given, preferences)) != self.sources:
             self.adopt(sources, None)
-        self.live.engine.units = self.units
         self.live.record(self._recording_folder(), preferences.record_limit_mb * 1e6)
         self.live.keep(
             events.StandingOrders(
@@ -87,6 +109,7 @@ class Chartroom:
                 preferences.escalate_s,
                 preferences.position_output,
                 preferences.alert_output,
+                self.units,
             )
         )
         self.live.keep(events.KeepStation(self.settings.station))
@@ -101,13 +124,14 @@ class Chartroom:
         self.active.want(self._brief(self.routes.active), self.units)
         other = self.routes.previewed.guid != self.routes.active.guid
         self.previewed.want(self._brief(self.routes.previewed) if other else None, self.units)
-        self._take_plans(redraw=True)
 
     def poll(self) -> None:
         """Takes up what the background jobs have finished."""
         if self._loading is not None and (files := self._loading.take()) is not None:
-            self.files = files
-            self.reconcile()
+            self.files, self._loading, self.changed = files, None, True
+        elif self._loading is not None and self._loading.failed and self.files is not None:
+            self.files, self.changed = None, True
+        self.reconcile()
         self._take_plans(redraw=False)
         self.live.keep(events.Trouble("setup-failed", "; ".join(self._setup_faults()) or None))
         self.live.keep(events.Trouble("part-failed", self._planning_fault()))
@@ -115,8 +139,7 @@ class Chartroom:
 
     def check_files(self) -> None:
         """A ship file or a chart that changes on disk is read again."""
-        if Sources.of(self.given, self.preferences) != self.sources:
-            self.reconcile()
+        self.changed |= Sources.of(self.given, self.preferences) != self.sources
 
     def close(self) -> None:
         for work in self._loading, self.active, self.previewed:
@@ -128,17 +151,14 @@ class Chartroom:
         if not (self.private and preferences.record):
             return self._record_folder
         default = self._record_folder or platformdirs.user_data_path("isolane") / "recordings"
-        return (
-            Path(preferences.record_folder).expanduser() if preferences.record_folder else default
-        )
+        return typed_path(preferences.record_folder) if preferences.record_folder else default
 
     def _choose_marks(self, files: Files) -> None:
-        settings = self.settings
-        inputs = files.surroundings.marks, self.points, settings.marks, settings.preferences
+        settings, which = self.settings, self.preferences.opencpn_marks
+        inputs = files.surroundings.marks, self.points, settings.marks, which
         if inputs != self._marks_from:
-            self._marks_from = inputs
             self.candidates = candidates(files.surroundings.marks, self.points, settings)
-            self.marks = landmarks(self.candidates)
+            self.marks, self._marks_from = landmarks(self.candidates), inputs
 
     def _brief(self, route: wire.Route) -> Brief | None:
         files, preferences = self.files, self.preferences
@@ -147,8 +167,7 @@ class Chartroom:
         if (planned := planned_route(route, self.details(route))) is None:
             return None
         ship = adjusted_ship(files.ship, preferences)
-        # A lane designed without the dangers that were asked for would be a false promise.
-        if files.errors.keys() & {"dangers_file", "chart_file"}:
+        if files.lacks_dangers:
             return Brief(planned, ship)
         lane_settings = LaneSettings(
             corridor_m=preferences.corridor_nm * MILE_M,
@@ -175,7 +194,7 @@ class Chartroom:
             drawn = layers.drawing(landmark_features(self.marks, named))
             self._marks_drawn = (self.marks, named), drawn
         parts = (*(part for stage in stages for part in stage.drawing), *self._marks_drawn[1])
-        geojson = layers.geojson(parts, self.preferences)
+        geojson, self.left_out = layers.geojson(parts, self.preferences)
         if geojson != self.layer.geojson:
             self.layer = wire.Layer(revision=self.layer.revision + 1, geojson=geojson)
 
@@ -192,6 +211,6 @@ class Chartroom:
         if stage is None:
             return "The route could not be planned" if self.active.failed else None
         lane_failed = any(finding.id == LANE_FAILED for finding in stage.passage.findings)
-        if lane_failed or (self.active.failed and not stage.complete):
+        if lane_failed or self.active.failed:
             return "The lane could not be designed"
         return None

@@ -19,6 +19,13 @@ from plugin_bridge.worker.settings import Preferences
 _Value = TypeVar("_Value")
 
 
+def typed_path(text: str) -> Path:
+    try:
+        return Path(text).expanduser()
+    except RuntimeError:  # No such user.
+        return Path(text)
+
+
 @dataclass(frozen=True)
 class Paths:
     """The keys are those of the preferences."""
@@ -31,9 +38,7 @@ class Paths:
 
     def preferring(self, preferences: Preferences) -> "Paths":
         chosen = {key: getattr(preferences, key, "") for key in vars(self)}
-        return replace(
-            self, **{key: Path(text).expanduser() for key, text in chosen.items() if text}
-        )
+        return replace(self, **{key: typed_path(text) for key, text in chosen.items() if text})
 
     def stamps(self) -> tuple[object, ...]:
         """It changes when a file does. A chart's updates lie beside it."""
@@ -82,6 +87,11 @@ class Files:
     errors: dict[str, str] = field(default_factory=dict)
     """By the key in `Paths`."""
     notes: tuple[str, ...] = ()
+
+    @property
+    def lacks_dangers(self) -> bool:
+        """A lane designed without the dangers that were asked for would be a false promise."""
+        return bool(self.errors.keys() & {"dangers_file", "chart_file"})
 
 
 def load(sources: Sources) -> Iterator[Files]:

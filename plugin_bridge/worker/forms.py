@@ -4,6 +4,7 @@ A dialog is a class of `Entries` whose fields carry a `Shown`.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, Self, TypeVar, get_args, get_origin
@@ -14,6 +15,12 @@ from plugin_bridge.geo.units import KNOT_MS, MILE_M, Units
 from plugin_bridge.worker import isolane_pb2 as wire
 
 _PICKERS = {"file": wire.Field.FILE, "folder": wire.Field.FOLDER, "upload": wire.Field.UPLOAD}
+SUBJECT_KEY = "subject"
+
+
+def wire_text(text: str) -> str:
+    """The wire takes only UTF-8, which a file's name need not be."""
+    return text.encode(errors="replace").decode()
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,8 @@ class Upload:
 
 
 class Entries(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+    # A key that only a newer release knows is kept for it.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="allow")
 
     @classmethod
     def shown(cls) -> Iterator[tuple[str, Shown, Any]]:
@@ -89,10 +97,13 @@ class Dialog(Generic[_Entries]):
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For text fields whose choices are known only now."""
     hidden: frozenset[str] = frozenset()
+    subject: str = ""
+    """What it is about. It comes back with the entries, since the plugin keeps an open dialog
+    in place of a later one with the same id."""
     _typed: Mapping[str, str] = field(default_factory=dict)
 
     def form(self, errors: Mapping[str, str] | None = None) -> wire.Form:
-        form = wire.Form(id=self.id, title=self.title, text=self.text)
+        form = wire.Form(id=self.id, title=self.title, text=wire_text(self.text))
         for key, shown, annotation in self._fields():
             choices = self._choices(key, annotation)
             kind = wire.Field.CHOICE if choices else _PICKERS.get(shown.unit, wire.Field.TEXT)
@@ -105,7 +116,15 @@ class Dialog(Generic[_Entries]):
                 help=shown.help,
                 value=self._typed.get(key, self._text(key, shown)),
                 choices=choices,
-                error=(errors or {}).get(key, ""),
+                error=wire_text((errors or {}).get(key, "")),
+            )
+        if subject := wire_text(self.subject):
+            form.fields.add(
+                key=SUBJECT_KEY,
+                kind=wire.Field.CHOICE,
+                label="For",
+                value=subject,
+                choices=[subject],
             )
         return form
 
@@ -160,12 +179,18 @@ class Dialog(Generic[_Entries]):
         if not text and type(None) in types:
             return None
         unit, scale = shown.in_units(self.units)
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise ValueError(f"Enter {text.replace(',', '')} or {text.replace(',', '.')}.")
         try:
             number = float(text.replace(",", ".").replace("−", "-")) / scale
         except ValueError:
             number = math.nan
+        # A limit, typed as the message below shows it, is within the limits.
+        number = next(
+            (x for x in (shown.least, shown.most) if abs(number - x) < 1e-6 * abs(x)), number
+        )
         whole = int in types
-        if not shown.least <= number <= shown.most or (whole and not number.is_integer()):
+        if not shown.least <= number <= shown.most or (whole and number % 1 != 0):
             wanted = f"from {shown.least * scale:.7g} to {shown.most * scale:.7g} {unit}".rstrip()
             raise ValueError(f"Enter a {'whole ' * whole}number {wanted}.")
         return int(number) if whole else number

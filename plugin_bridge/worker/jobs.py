@@ -4,6 +4,7 @@ Planning and reading a chart would hold the interpreter's lock against live aler
 stay in memory for good. A job is a generator function; its results come back through a pipe.
 """
 
+import logging
 import os
 import pickle
 import queue
@@ -16,47 +17,60 @@ from typing import Generic, TypeVar
 
 _Result = TypeVar("_Result")
 
+# In a burst of edits, only the last job gets as far as a process.
+_FIRST_WAIT_S = 0.03
+_LEAST_RETRY_S, _MOST_RETRY_S = 2.0, 600.0
+
 
 class Job(Generic[_Result]):
     def __init__(self, work: Callable[[], Iterator[_Result]]) -> None:
         """`work` must pickle: a `functools.partial` of a module's function does."""
         self.failed = False
+        """Its last try failed. It is tried again, ever less often, until it is cancelled."""
         self._results: queue.SimpleQueue[_Result] = queue.SimpleQueue()
-        self._cancelled = False
+        self._cancelled = threading.Event()
         self._process: subprocess.Popen[bytes] | None = None
         self._thread = threading.Thread(target=self._run, args=(work,), daemon=True)
         self._thread.start()
 
     @property
-    def finished(self) -> bool:
-        return not self._thread.is_alive() and self._results.empty()
+    def working(self) -> bool:
+        return (self._thread.is_alive() and not self.failed) or not self._results.empty()
 
     def take(self) -> _Result | None:
         return None if self._results.empty() else self._results.get()
 
     def cancel(self) -> None:
-        self._cancelled = True
+        self._cancelled.set()
         if self._process is not None:
             self._process.kill()
 
     def _run(self, work: Callable[[], Iterator[_Result]]) -> None:
+        wait_s = _FIRST_WAIT_S
+        while not self._cancelled.wait(wait_s):
+            try:
+                self.failed = self._exit_code(work) != 0
+            except Exception as error:
+                self.failed = True
+                if not self._cancelled.is_set():
+                    logging.getLogger(__name__).error("A job could not be run: %r", error)
+            if not self.failed:
+                return
+            wait_s = min(max(2 * wait_s, _LEAST_RETRY_S), _MOST_RETRY_S)
+
+    def _exit_code(self, work: Callable[[], Iterator[_Result]]) -> int:
         command = [sys.executable, "-P", "-m", __name__]
-        code = None
-        with (
-            suppress(OSError),
-            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process,
-        ):
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
             self._process = process
             assert process.stdin and process.stdout
-            if self._cancelled:
+            if self._cancelled.is_set():
                 process.kill()
             with suppress(EOFError, pickle.UnpicklingError):
                 pickle.dump(work, process.stdin)
                 process.stdin.flush()
                 while True:
                     self._results.put(pickle.load(process.stdout))
-            code = process.wait()
-        self.failed = code != 0
+            return process.wait()
 
 
 def _exit_with_the_worker() -> None:

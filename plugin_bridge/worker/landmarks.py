@@ -36,7 +36,9 @@ def candidates(
     for point in points:
         if (position := position_of(point)) is not None:
             icon = point.icon.lower()
-            mark = Mark(point.name or "Mark", position, any(w in icon for w in _FLOATING_ICONS))
+            # A name of its own, that does not change when another mark comes or goes.
+            name = point.name or f"Mark {point.guid[:4]}"
+            mark = Mark(name, position, any(w in icon for w in _FLOATING_ICONS))
             wanted = settings.preferences.opencpn_marks == "all" and icon not in _NEVER_ICONS
             found.append(candidate(point.guid, mark, wanted, False))
     return found

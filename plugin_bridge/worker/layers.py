@@ -27,6 +27,9 @@ _LAYERS = {
     "station": "station",
     "guide": "station",
 }
+# The plugin refuses a whole document that is beyond these. See docs/wire.md.
+_MOST_BYTES, _MOST_VALUES, _MOST_FEATURES = 8_000_000, 899_000, 20_000
+_FIRST_TO_GO = ("landmarks", "dangers", "band", "leading", "lane", "track", None)
 
 
 def layer_of(feature: Feature) -> str | None:
@@ -47,6 +50,27 @@ def _as_preview(feature: Feature) -> Feature:
     return replace(feature, style=style, properties={**feature.properties, "preview": True})
 
 
-def geojson(parts: Drawing, preferences: Preferences) -> bytes:
-    shown = (text for layer, text in parts if not layer or getattr(preferences, f"show_{layer}"))
-    return f'{{"type":"FeatureCollection","features":[{",".join(shown)}]}}'.encode()
+def geojson(parts: Drawing, preferences: Preferences) -> tuple[bytes, list[str]]:
+    """The document, and the layers that were left out to make it small enough."""
+    shown = [part for part in parts if not part[0] or getattr(preferences, f"show_{part[0]}")]
+    left_out: list[str] = []
+    for layer in _FIRST_TO_GO:
+        if _fits(document := _document(shown)):
+            return document, left_out
+        if any(part[0] == layer for part in shown):
+            shown = [part for part in shown if part[0] != layer]
+            left_out.append(layer or "findings")
+    return _document(shown), left_out
+
+
+def _document(parts: list[tuple[str | None, str]]) -> bytes:
+    features = ",".join(text for _, text in parts)
+    return f'{{"type":"FeatureCollection","features":[{features}]}}'.encode(errors="replace")
+
+
+def _fits(document: bytes) -> bool:
+    return (
+        len(document) <= _MOST_BYTES
+        and sum(map(document.count, b",[{")) <= _MOST_VALUES
+        and document.count(b'"type":"Feature"') <= _MOST_FEATURES
+    )

@@ -69,7 +69,7 @@ class LiveEngine:
     def _begin_afresh(self) -> None:
         """A replay starts with a new engine, so to be exact a recording must too."""
         before, self.engine = self.engine, Engine(generic_ship(), live=True)
-        self.engine.units = before.units
+        self.tell(before.handover())
         for event in self._standing.values():
             self.tell(event)
         self.follow(before.passage, with_lane=self._planned.with_lane)

@@ -1,7 +1,7 @@
 """The live picture, as the message that the plugin shows."""
 
 import json
-from datetime import UTC, datetime
+import time
 
 from plugin_bridge.engine.alerts import Alert
 from plugin_bridge.engine.engine import Engine
@@ -9,6 +9,7 @@ from plugin_bridge.engine.picture import Level, Readout
 from plugin_bridge.worker import isolane_pb2 as wire
 from plugin_bridge.worker import layers
 from plugin_bridge.worker.chartroom import Chartroom
+from plugin_bridge.worker.forms import wire_text
 from plugin_bridge.worker.planner import Planner
 
 ALERTS_MESSAGE = "ISOLANE_ALERTS"
@@ -19,15 +20,14 @@ def picture_message(room: Chartroom, dropped: int) -> wire.Picture:
     engine = room.live.engine
     features = engine.watches.features()
     drawn = engine.faults.attempt("live overlay", layers.drawing, features) or ()
-    picture = wire.Picture(
-        layer_revision=room.layer.revision, geojson=layers.geojson(drawn, room.preferences)
-    )
+    geojson, _ = layers.geojson(drawn, room.preferences)
+    picture = wire.Picture(layer_revision=room.layer.revision, geojson=geojson)
     for readout in *engine.watches.readouts(), *_own_readouts(room, dropped):
         picture.readouts.add(
             id=readout.id,
-            title=readout.title,
-            value=readout.value,
-            detail=readout.detail,
+            title=wire_text(readout.title),
+            value=wire_text(readout.value),
+            detail=wire_text(readout.detail),
             level=readout.level.upper(),
         )
     for alert in engine.board.alerts:
@@ -35,7 +35,7 @@ def picture_message(room: Chartroom, dropped: int) -> wire.Picture:
             id=alert.id,
             priority=alert.priority.upper(),
             state=alert.state.upper(),
-            text=alert.text,
+            text=wire_text(alert.text),
             audible=alert.audible,
         )
     recent = list(engine.board.recent)[:_RECENT_SHOWN]
@@ -53,8 +53,8 @@ def alerts_broadcast(alerts: list[Alert]) -> wire.Broadcast:
 
 def _recent_line(engine: Engine, alert: Alert) -> str:
     utc_s = engine.utc_s(alert.raised_s)
-    when = "" if utc_s is None else f"{datetime.fromtimestamp(utc_s, UTC):%H:%M:%S}  "
-    return when + alert.text
+    when = "" if utc_s is None else time.strftime("%H:%M:%S  ", time.gmtime(utc_s % 86_400))
+    return when + wire_text(alert.text)
 
 
 def _own_readouts(room: Chartroom, dropped: int) -> list[Readout]:
@@ -66,6 +66,9 @@ def _own_readouts(room: Chartroom, dropped: int) -> list[Readout]:
     if room.routes.HasField("previewed") and room.routes.previewed.guid != room.routes.active.guid:
         title = f"Preview: {room.routes.previewed.name}"
         readouts.append(_plan_readout("preview", title, room.previewed, room))
+    if room.left_out:
+        detail = f"Left out: {', '.join(room.left_out)}"
+        readouts.append(Readout("layer", "Chart", "Too much to draw", detail, "caution"))
     if dropped:
         readouts.append(Readout("link", "Messages dropped", str(dropped), level="caution"))
     return readouts
@@ -80,14 +83,17 @@ def _plan_readout(readout_id: str, title: str, planner: Planner, room: Chartroom
     details = []
     if passage.ship.generic:
         details.append(f"Rough figures: generic {passage.ship.length_m:g} m ship")
-    if not passage.brief.wants_lane:
+    unchecked = room.files is not None and room.files.lacks_dangers
+    if unchecked:
+        details.append("Not checked: the dangers cannot be read")
+    elif not passage.brief.wants_lane:
         details.append("No landmarks, so no lane")
     elif passage.brief.hazards is None:
         details.append("No dangers given: corridor only")
     if serious:
         details.append("Right-click the chart to read them")
     value = f"{serious} finding{'s' * (serious != 1)}" if serious else "No findings"
-    if not planner.stage.complete:
+    if unchecked or not planner.stage.complete:
         value = "Planning the lane…" if planner.working else "No lane"
-    level: Level = "caution" if serious or passage.ship.generic else "normal"
+    level: Level = "caution" if serious or passage.ship.generic or value == "No lane" else "normal"
     return Readout(readout_id, title, value, "\n".join(details), level)

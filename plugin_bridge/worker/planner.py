@@ -1,7 +1,7 @@
 """Keeping one route's plan up to date, in the background."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from plugin_bridge.engine.danger_features import danger_features
@@ -37,6 +37,13 @@ def _stages(brief: Brief, units: Units, preview: bool) -> Iterator[Stage]:
         yield stage(with_lane(passage), complete=True)
 
 
+def _lane_holds(passage: Passage, brief: Brief) -> bool:
+    """Only marks that the lane does not use have changed."""
+    if passage.lane is None or replace(passage.brief, marks=brief.marks) != brief:
+        return False
+    return {mark for mark in passage.marks if mark.name in passage.lane.letters} <= set(brief.marks)
+
+
 class Planner:
     def __init__(self, *, preview: bool) -> None:
         self.stage: Stage | None = None
@@ -47,21 +54,21 @@ class Planner:
 
     @property
     def working(self) -> bool:
-        return self._job is not None and not self._job.finished
+        return self._job is not None and self._job.working
 
     @property
     def failed(self) -> bool:
         return self._job is not None and self._job.failed
 
     def want(self, brief: Brief | None, units: Units) -> None:
-        """A plan that is out of date is withdrawn at once; turns that still hold are kept."""
+        """A plan that is out of date is withdrawn at once; what still holds is kept."""
         wanted = (brief, units) if brief else None
         if wanted == self._wanted:
             return
         self.cancel()
         self._wanted = wanted
         self._job = Job(partial(_stages, brief, units, self._preview)) if brief else None
-        if self.stage is None:
+        if self.stage is None or (brief and _lane_holds(self.stage.passage, brief)):
             return
         self._changed = True
         if brief is None or not brief.same_turns(self.stage.passage.brief):
@@ -73,8 +80,11 @@ class Planner:
 
     def poll(self) -> bool:
         """True if `stage` has changed since the last call."""
-        if self._job is not None and (stage := self._job.take()) is not None:
-            self.stage, self._changed = stage, True
+        stage = self._job.take() if self._job else None
+        if stage and self._wanted and (stage.complete or not (self.stage and self.stage.complete)):
+            # The job's copy of the brief would double the memory that a chart takes.
+            passage = replace(stage.passage, brief=self._wanted[0])
+            self.stage, self._changed = replace(stage, passage=passage), True
         changed, self._changed = self._changed, False
         return changed
 

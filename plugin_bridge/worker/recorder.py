@@ -1,5 +1,6 @@
 """Writing a recording, in a thread, so that a slow or full disk never holds up an alert."""
 
+import logging
 import os
 import queue
 import threading
@@ -9,11 +10,18 @@ from pathlib import Path
 
 from plugin_bridge.engine import recording
 from plugin_bridge.engine.events import Event
+from plugin_bridge.errors import InputError
 
 SUFFIX = ".isolane"
 _MOST_WAITING = 20_000
 # What a power loss can cost.
 _SYNC_EVERY_S = 2.0
+
+
+def check_folder(folder: Path) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir() or not os.access(existing, os.W_OK):
+        raise InputError("is not a folder that can be written in", existing)
 
 
 class Recorder:
@@ -43,8 +51,11 @@ class Recorder:
             self._write()
         except OSError as error:
             self.stopped = f"{self.folder}: {error.strerror}"
-        except ValueError as error:
+        except InputError as error:
             self.stopped = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A fault in the recorder")
+            self.stopped = "a fault in Isolane"
 
     def _write(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -69,4 +80,4 @@ class Recorder:
 
     def _check_room(self, used_bytes: int) -> None:
         if used_bytes > self.limit_bytes:
-            raise ValueError(f"{self.folder} holds its limit of {self.limit_bytes / 1e6:g} MB")
+            raise InputError(f"{self.folder} holds its limit of {self.limit_bytes / 1e6:g} MB")

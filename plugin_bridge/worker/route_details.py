@@ -13,6 +13,9 @@ from plugin_bridge.worker.settings import WaypointSettings
 _DEGREE_RAD = math.radians(1.0)
 # OpenCPN rounds what it stores.
 _SAME_PLACE_M = 2.0
+_NEAR_DEG = 1e-4
+_EITHER_WAY = ("speed_kn", "speed_limit_kn", "set_deg", "drift_kn", "great_circle")
+_UNSET = WaypointSettings()
 
 
 def position_of(point: wire.Point) -> Position | None:
@@ -27,10 +30,46 @@ def details_of(
 ) -> list[WaypointSettings]:
     """For each point: what was set for it, or else what the worker's route file says of it."""
     found = _matched(route, from_file) if from_file else {}
-    return [
-        stored.get(point.guid) or found.get(index) or WaypointSettings()
-        for index, point in enumerate(route.points)
-    ]
+    found |= {
+        index: settings
+        for index in range(len(route.points))
+        if (settings := _as_sailed(route, stored, index))
+    }
+    return [found.get(index, _UNSET) for index in range(len(route.points))]
+
+
+def with_details(
+    route: wire.Route, stored: Mapping[str, WaypointSettings], new: Mapping[int, WaypointSettings]
+) -> dict[str, WaypointSettings]:
+    """What to store for the route as it now runs, with new details for some of its points."""
+    kept = dict(stored)
+    for index, point in enumerate(route.points):
+        if settings := new.get(index) or _as_sailed(route, stored, index):
+            kept[point.guid] = settings.model_copy(
+                update={"after": _guid(route, index - 1) or None}
+            )
+    return kept
+
+
+def _guid(route: wire.Route, index: int) -> str:
+    return route.points[index].guid if 0 <= index < len(route.points) else ""
+
+
+def _as_sailed(
+    route: wire.Route, stored: Mapping[str, WaypointSettings], index: int
+) -> WaypointSettings | None:
+    """OpenCPN reverses a route in place. A leg's figures stay with the leg, and change sides."""
+    before, here, beyond = (_guid(route, index + step) for step in (-1, 0, 1))
+    settings, back = stored.get(here), stored.get(before, _UNSET)
+    if settings and settings.after == before:
+        return settings
+    if back.after != here:
+        if settings is None or settings.after != beyond:
+            return settings
+        back = _UNSET
+    leg = {key: getattr(back, key) for key in _EITHER_WAY}
+    swapped = {"port_nm": back.starboard_nm, "starboard_nm": back.port_nm}
+    return (settings or _UNSET).model_copy(update=leg | swapped)
 
 
 def _matched(route: wire.Route, from_file: Route) -> dict[int, WaypointSettings]:
@@ -39,7 +78,8 @@ def _matched(route: wire.Route, from_file: Route) -> dict[int, WaypointSettings]
     for index, point in enumerate(route.points):
         position = position_of(point)
         for at, waypoint in enumerate(from_file.waypoints[start:], start):
-            if position and position.distance_to(waypoint.position) < _SAME_PLACE_M:
+            near = abs(point.lat - waypoint.position.lat_deg) < _NEAR_DEG
+            if near and position and position.distance_to(waypoint.position) < _SAME_PLACE_M:
                 found[index], start = settings_of(waypoint), at + 1
                 break
     return found if len(found) > 1 else {}
@@ -71,6 +111,7 @@ def _waypoint(name: str, position: Position, settings: WaypointSettings) -> Wayp
             starboard_limit_m=_times(settings.starboard_nm, MILE_M),
             great_circle=settings.great_circle,
             speed_ms=_times(settings.speed_kn or None, KNOT_MS),
+            speed_limit_ms=_times(settings.speed_limit_kn or None, KNOT_MS),
             current=current,
         ),
         radius_m=_times(settings.radius_nm or None, MILE_M),
@@ -88,6 +129,7 @@ def settings_of(waypoint: Waypoint) -> WaypointSettings:
         rate_deg_min=_times(waypoint.rate_rad_s or None, 60 / _DEGREE_RAD),
         radius_nm=_times(waypoint.radius_m, 1 / MILE_M),
         speed_kn=_times(leg.speed_ms, 1 / KNOT_MS),
+        speed_limit_kn=_times(leg.speed_limit_ms, 1 / KNOT_MS),
         port_nm=_times(leg.port_limit_m, 1 / MILE_M),
         starboard_nm=_times(leg.starboard_limit_m, 1 / MILE_M),
         set_deg=math.degrees(current.set_rad) % 360 if current else None,

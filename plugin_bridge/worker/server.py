@@ -9,7 +9,7 @@ from plugin_bridge.worker import isolane_pb2 as wire
 from plugin_bridge.worker.chartroom import Chartroom
 from plugin_bridge.worker.inputs import input_event, units_of
 from plugin_bridge.worker.link import Link
-from plugin_bridge.worker.menus.commands import carry_on, obey
+from plugin_bridge.worker.menus.commands import obey
 from plugin_bridge.worker.menus.desk import Desk
 from plugin_bridge.worker.picture_message import alerts_broadcast, picture_message
 
@@ -22,21 +22,28 @@ _FILES_EVERY_S = 2.0
 # A layer that the plugin still lacks after this long was lost, or refused.
 _LAYER_AGAIN_S = 3.0
 _MOST_UNSENT = 64
+# After a stall this long, the plugin has given up, and what it had sent is too old to be dated now.
+_STALL_S = 2.5
+_BACKLOG_CLEARS_S = 0.25
+
+
+def _steady_s() -> float:
+    """Unlike `time.monotonic`, it runs on while the computer sleeps."""
+    return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
 
 class Server:
-    def __init__(
-        self, link: Link, room: Chartroom, clock: Callable[[], float] = time.monotonic
-    ) -> None:
+    def __init__(self, link: Link, room: Chartroom, clock: Callable[[], float] = _steady_s) -> None:
         self._link, self._room, self._live = link, room, room.live
         self._unsent: deque[wire.ToPlugin] = deque(maxlen=_MOST_UNSENT)
         self._desk = Desk(room, self._unsent.append)
         self._clock, self._started_s = clock, clock()
         self._pictured_s = self._checked_s = self._layer_sent_s = 0.0
+        self._awake_s = self._deaf_until_s = 0.0
         self._layer_sent: int | None = None
         self._broadcast: object = None
         self._dropped_by_plugin = 0
-        self._news = self._set_up_changed = False
+        self._news = False
 
     def step(self) -> None:
         """Takes in what arrives until the next thing is due, and does that."""
@@ -47,7 +54,10 @@ class Server:
 
     def take_in(self, timeout_s: float) -> bool:
         """One frame, if it comes in time."""
-        arrived = self._link.wait(timeout_s)
+        arrived, now_s = self._link.wait(timeout_s), self._now_s()
+        if now_s - self._awake_s > _STALL_S:
+            self._deaf_until_s = now_s + _BACKLOG_CLEARS_S
+        self._awake_s = now_s
         if arrived and (message := self._link.receive()) is not None:
             self._live.engine.faults.attempt("link with OpenCPN", self._receive, message)
         return arrived
@@ -56,7 +66,7 @@ class Server:
         """All that is due."""
         self._live.engine.faults.attempt("set-up", self._keep_house)
         if self._now_s() >= self._picture_due_s() - 1e-3:
-            self._send_picture()
+            self._live.engine.faults.attempt("picture", self._send_picture)
         while self._unsent and self._link.send(self._unsent[0]):
             self._unsent.popleft()
 
@@ -66,9 +76,12 @@ class Server:
     def _receive(self, message: wire.ToWorker) -> None:
         room, body = self._room, message.WhichOneof("body")
         self._news = self._news or body != "heartbeat"
-        self._set_up_changed |= body in ("settings", "units", "marks", "routes")
+        room.changed |= body in ("settings", "units", "marks", "routes")
         if body == "hello":
+            # It may be another plugin, and it will send its own settings.
+            self._unsent.clear()
             self._layer_sent = self._broadcast = None
+            self._deaf_until_s = 0.0
         elif body == "heartbeat":
             self._heartbeat(message.heartbeat)
         elif body == "settings":
@@ -80,9 +93,9 @@ class Server:
         elif body == "routes":
             room.routes = message.routes
         elif body == "command":
-            self._reconcile()
+            self._live.engine.faults.attempt("set-up", room.reconcile)
             obey(self._desk, message.command)
-        elif (event := input_event(message, self._now_s())) is not None:
+        elif (event := input_event(message, self._now_s())) and self._awake_s >= self._deaf_until_s:
             self._live.tell(event)
         elif body != "goodbye":
             self._link.dropped_frames += 1
@@ -119,15 +132,9 @@ class Server:
         if overdue and heartbeat.layer_revision != self._layer_sent:
             self._layer_sent = None
 
-    def _reconcile(self) -> None:
-        if self._set_up_changed:
-            self._set_up_changed = False
-            self._room.reconcile()
-
     def _keep_house(self) -> None:
-        self._reconcile()
+        self._desk.carry_on()
         self._room.poll()
-        carry_on(self._desk)
         if self._now_s() - self._checked_s > _FILES_EVERY_S:
             self._checked_s = self._now_s()
             self._room.check_files()

@@ -15,6 +15,7 @@ from plugin_bridge.worker.keys import Keys
 from plugin_bridge.worker.link import Link
 from plugin_bridge.worker.live_engine import LiveEngine
 from plugin_bridge.worker.menus.commands import MENU
+from plugin_bridge.worker.recorder import check_folder
 from plugin_bridge.worker.server import Server
 
 
@@ -27,6 +28,8 @@ def run_worker(
     ready: Callable[[], None],
 ) -> None:
     """Returns on SIGTERM, SIGINT or SIGHUP, or once `parent_pid` is no longer our parent."""
+    if record_folder is not None:
+        check_folder(record_folder)
     signals: list[int] = []
     for number in signal.SIGTERM, signal.SIGINT, signal.SIGHUP:
         signal.signal(number, lambda number, _: signals.append(number))

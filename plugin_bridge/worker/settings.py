@@ -131,6 +131,7 @@ class WaypointSettings(Entries):
     )
     radius_nm: Annotated[_Figure, Shown("Radius", unit="distance", least=0, most=1000)] = None
     speed_kn: Annotated[_Figure, Shown("Speed on the leg", unit="speed", least=0, most=200)] = None
+    speed_limit_kn: Annotated[_Figure, Shown("Speed limit", unit="speed", least=0, most=200)] = None
     port_nm: Annotated[_Figure, Shown("Corridor to port", unit="distance", least=0, most=1000)] = (
         None
     )
@@ -141,6 +142,8 @@ class WaypointSettings(Entries):
     drift_kn: Annotated[_Figure, Shown("Current's drift", unit="speed", least=0, most=50)] = None
     great_circle: Annotated[bool, Shown("Great circle")] = False
     status: WaypointStatus | None = None
+    after: str | None = None
+    """The GUID of the point that the leg came from, by which a reversed route is known."""
 
 
 class MarkSettings(Entries):
@@ -161,7 +164,7 @@ class Settings(Entries):
 def read_settings(text: str) -> Settings:
     if not text.strip():
         return Settings()
-    source = "Isolane's stored settings"
+    source = "Isolane's settings.json"
     try:
         written = json.loads(text)["format"]
         if written > FORMAT:

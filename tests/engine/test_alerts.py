@@ -67,6 +67,17 @@ def test_a_wheel_over_cue_gives_way_to_the_next(board):
     assert [alert.id for alert in board.recent] == ["wheel-over-now", "wheel-over-soon"]
 
 
+def test_a_new_cause_sounds_again_but_one_cause_less_does_not(board):
+    def audible(time_s, text):
+        board.update([Condition("setup-failed", text)], time_s)
+        sounding = board.alerts[0].audible
+        board.acknowledge(time_s)
+        return sounding
+
+    texts = "marks", "marks", "marks; chart", "chart"
+    assert [audible(*each) for each in enumerate(texts)] == [True, False, True, False]
+
+
 def test_every_kind_fits_in_alf():
     assert len({kind.number for kind in KINDS.values()}) == len(KINDS)
     assert max(len(kind.title) for kind in KINDS.values()) <= 16

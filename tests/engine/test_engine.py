@@ -1,15 +1,20 @@
 import math
+from dataclasses import replace
 
 import pytest
 
 from plugin_bridge.engine import events
 from plugin_bridge.engine.engine import Engine
 from plugin_bridge.engine.lane_watch import LaneWatch
-from plugin_bridge.engine.passage import Brief, plan_passage
+from plugin_bridge.engine.passage import Brief, plan_passage, plan_without_lane
+from plugin_bridge.engine.picture import Condition
+from plugin_bridge.engine.position_watch import PositionWatch
+from plugin_bridge.engine.station_watch import StationWatch
 from plugin_bridge.formats.marks import read_marks
 from plugin_bridge.formats.nmea.writer import sentence
 from plugin_bridge.formats.routes import read_route
 from plugin_bridge.formats.ship_file import read_ship
+from plugin_bridge.geo.units import Units
 from plugin_bridge.model.ship import generic_ship
 
 
@@ -42,6 +47,74 @@ def test_a_failing_watch_is_shown_and_the_others_carry_on(brief, examples, isola
     assert "lane" in {each.id: each.text for each in seen[-1].conditions}["part-failed"]
     readouts = {readout.id: readout for readout in engine.watches.readouts()}
     assert readouts["lane"].value == "Fault" and readouts["wheel-over"].level != "unknown"
+
+
+def ticks(engine, seconds):
+    for second in seconds:
+        engine.handle(events.Tick(second, 1.8e9 + second))
+    return {alert.id: alert for alert in engine.board.alerts if alert.state != "rectified"}
+
+
+@pytest.mark.parametrize("cause", ["a fault", "a new sensor figure"])
+def test_a_new_position_watch_does_not_believe_a_known_spoof(
+    brief, examples, isolane, monkeypatch, cause
+):
+    files = "--ship", examples / "ship.toml", "--marks", examples / "marks.csv"
+    faults = "--spoof", "100+100", "--spoof-jump", "400", "--duration", "330"
+    log = isolane("simulate", examples / "route.rtz", *files, *faults).out
+    seen = []
+    engine = Engine(brief.ship, brief.marks, on_second=seen.append)
+    steps = engine.read_log(log.encode().splitlines())
+
+    def sail_to(second):
+        while len(seen) < second:
+            next(steps)
+
+    sail_to(130)
+    if cause == "a fault":
+        with monkeypatch.context() as patch:
+            patch.setattr(PositionWatch, "assess", fail)
+            sail_to(135)
+    else:
+        sensors = replace(brief.ship.sensors, range_sigma_m=20)
+        engine.handle(events.Outfit(replace(brief.ship, sensors=sensors), brief.marks))
+    sail_to(325)
+    for second in seen[135 if cause == "a fault" else 129 : 199]:
+        assert second.own is None or second.own.source != "GNSS"
+        assert "gnss-mismatch" in [condition.id for condition in second.conditions]
+    assert seen[-1].own.source == "GNSS" and not seen[-1].conditions
+
+
+def test_a_watch_that_cannot_be_set_stays_in_sight_and_the_old_one_goes(brief, monkeypatch):
+    engine = Engine(brief.ship, live=True)
+    engine.follow(plan_without_lane(brief))
+    ticks(engine, [0])
+    monkeypatch.setattr("plugin_bridge.engine.watches.TurnWatch", fail)
+    engine.follow(plan_without_lane(replace(brief, speed_ms=3.0)))
+    assert "wheel-over" in ticks(engine, range(1, 60))["part-failed"].text
+    assert "wheel-over" not in [readout.id for readout in engine.watches.readouts()]
+
+
+def test_a_condition_that_is_no_alert_is_its_watchs_fault(monkeypatch):
+    monkeypatch.setattr(StationWatch, "assess", lambda *_: [Condition("misspelt", "")])
+    assert "station" in ticks(Engine(generic_ship(), live=True), [0])["part-failed"].text
+
+
+def test_other_orders_leave_the_watches_as_they_are(brief):
+    engine = Engine(brief.ship, brief.marks, live=True)
+    engine.handle(events.Planned(brief))
+    ticks(engine, [0])
+    lane = engine.watches.lane
+    engine.handle(events.StandingOrders(escalate_s=20, units=Units("km", 1000)))
+    ticks(engine, [1])
+    assert lane is not None and engine.watches.lane is lane
+
+
+def test_no_alert_sounds_at_a_desk_until_a_route_needs_a_position(brief):
+    engine = Engine(generic_ship(), live=True)
+    assert not ticks(engine, range(100)) and not engine.board.recent
+    engine.follow(plan_without_lane(brief))
+    assert ticks(engine, [100])["gnss-lost"].audible
 
 
 def host_sails(engine, seconds, step_deg=1e-5):

@@ -1,6 +1,7 @@
 import json
 import random
 import shutil
+import socket
 import subprocess
 import sys
 
@@ -32,8 +33,8 @@ def test_the_plugin_may_start_first_and_a_new_worker_asks_for_its_state(bench, a
     first = bench.worker()
     assert [item.id for item in peer.greet().menu]
     activate(peer)
-    socket = bench.folder / "run" / "worker.sock"
-    assert (socket.stat().st_mode & 0o777, socket.parent.stat().st_mode & 0o777) == (0o600, 0o700)
+    path = bench.folder / "run" / "worker.sock"
+    assert (path.stat().st_mode & 0o777, path.parent.stat().st_mode & 0o777) == (0o600, 0o700)
 
     first.kill()
     first.communicate()
@@ -115,6 +116,8 @@ def test_a_bad_file_or_a_document_at_the_endpoint_is_exit_2(bench):
     assert worker.returncode == 2
 
     (bench.folder / "run" / "worker.sock").write_text("precious")
+    worker = bench.worker("--record", bench.folder / "run" / "worker.sock" / "below")
+    assert "not a folder" in worker.communicate(timeout=PATIENCE_S)[1]
     worker = bench.worker()
     assert "not a socket" in worker.communicate(timeout=PATIENCE_S)[1]
     assert (bench.folder / "run" / "worker.sock").read_text() == "precious"
@@ -131,6 +134,16 @@ def test_beyond_loopback_needs_keys(endpoint):
 def test_other_endpoints_are_refused(endpoint):
     with pytest.raises(InputError, match="neither"):
         check_endpoint(endpoint, keyed=True)
+
+
+def test_ipv6_loopback_serves_without_keys(bench):
+    try:
+        with socket.create_server(("::1", 0), family=socket.AF_INET6) as probe:
+            bench.endpoint = f"tcp://[::1]:{probe.getsockname()[1]}"
+    except OSError:
+        pytest.skip("this computer has no IPv6")
+    bench.worker()
+    assert not bench.peer(ipv6=True).greet().refusal
 
 
 def test_only_the_peer_with_the_key_gets_anything(bench, isolane):

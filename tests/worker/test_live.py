@@ -1,5 +1,7 @@
 import json
+import resource
 
+import psutil
 import pytest
 
 from plugin_bridge.formats.nmea.writer import sentence
@@ -54,6 +56,16 @@ def test_a_station_is_taken_on_a_ship_that_is_heard(bench, files, examples, isol
     peer.until(lambda: peer.readout("station").value)
     peer.submit(peer.click("station"), guide=form.fields[0].choices[-1])
     peer.until(lambda: not peer.readout("station").value)
+
+
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux can limit another process")
+def test_a_full_disk_ends_a_recording_that_still_replays(bench, passage_lines, isolane):
+    peer = bench.pair("--record", bench.folder / "recordings")
+    resource.prlimit(bench.workers[0].pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
+    peer.sail(passage_lines[:800])
+    assert "too large" in peer.until(lambda: peer.alerts().get("recording-stopped")).text
+    (path,) = (bench.folder / "recordings").iterdir()
+    assert isolane("replay", path, "--format", "jsonl").lines[-1]["gnss"]
 
 
 def test_a_recording_that_cannot_go_on_says_so_and_the_worker_does(bench, activate, passage_lines):

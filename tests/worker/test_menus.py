@@ -125,6 +125,14 @@ def test_a_mark_is_made_a_landmark_or_not(bench):
     assert "route point" in peer.click("landmark", point=wire.Point(guid="other")).text
 
 
+def test_a_dialog_left_open_sets_its_own_waypoint(bench, route):
+    peer = bench.pair()
+    first, _ = (peer.click("waypoint", route=route, point=route.points[at]) for at in (1, 2))
+    assert "1500" in errors(peer.submit(first, "form", radius_nm="1,500"))["radius_nm"]
+    stored = json.loads(peer.submit(first, rudder_deg=20).json)
+    assert list(stored["routes"][route.guid]) == [route.points[1].guid]
+
+
 def test_dangers_that_become_unreadable_withdraw_the_lane(bench, examples, files, activate):
     dangers = bench.folder / "dangers.geojson"
     dangers.write_bytes((examples / "dangers.geojson").read_bytes())
@@ -134,3 +142,4 @@ def test_dangers_that_become_unreadable_withdraw_the_lane(bench, examples, files
     dangers.write_text("{")
     assert "dangers.geojson" in peer.until(lambda: peer.alerts().get("setup-failed")).text
     peer.until(lambda: peer.drawn("wheel-over") and not peer.drawn("lane-limit"))
+    peer.until(lambda: peer.readout("plan").value == "No lane")

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from plugin_bridge.engine import events
@@ -5,6 +7,7 @@ from plugin_bridge.engine.passage import Brief, plan_passage, plan_without_lane
 from plugin_bridge.formats.routes import read_route
 from plugin_bridge.formats.ship_file import read_ship
 from plugin_bridge.formats.surroundings import read_surroundings
+from plugin_bridge.geo.units import Units
 from plugin_bridge.report.replay_json import snapshot_line
 from plugin_bridge.worker.live_engine import LiveEngine
 
@@ -19,6 +22,9 @@ def recorded(examples, passage_lines, tmp_path_factory):
     live = LiveEngine()
     live.keep(events.Outfit(ship, around.marks))
     live.follow(plan_without_lane(brief), with_lane=False)
+    live.keep(events.StandingOrders(units=Units("km", 1000)))
+    for second in range(-30, 0):  # An alert stands when the recording begins.
+        live.tell(events.Tick(second, 1.8e9 + second))
     live.record(folder, 1e9)
     live.engine.on_second = lambda snapshot: seen.append(snapshot_line(snapshot))
     for index, start in enumerate(range(0, len(passage_lines), 7)):
@@ -33,6 +39,43 @@ def recorded(examples, passage_lines, tmp_path_factory):
     live.close(wait_s=60)
     (path,) = folder.iterdir()
     return path, "".join(seen)
+
+
+def test_switching_it_on_keeps_the_alerts_and_their_times(passage_lines, tmp_path):
+    def alerts_after(seconds):
+        for second in seconds:
+            live.tell(events.Tick(second, 1.8e9 + second))
+        return {alert.id: (alert.priority, alert.state) for alert in live.engine.board.alerts}
+
+    live = LiveEngine()
+    live.tell(events.Sentences(tuple(line.decode() for line in passage_lines[:40]), 0))
+    alerts_after(range(20))
+    live.tell(events.Answer("acknowledge", "heading-lost"))
+    live.tell(events.Answer("silence", "gnss-lost"))
+    recent = len(live.engine.board.recent)
+    live.record(tmp_path, 1e9)
+    assert alerts_after(range(19, 49)) == {
+        "gnss-lost": ("warning", "silenced"),
+        "heading-lost": ("warning", "acknowledged"),
+    }
+    assert alerts_after(range(49, 55))["gnss-lost"] == ("warning", "unacknowledged")
+    assert alerts_after(range(55, 70))["gnss-lost"] == ("alarm", "unacknowledged")
+    assert len(live.engine.board.recent) == recent
+    live.tell(events.Sentences(tuple(line.decode() for line in passage_lines[:40]), 70))
+    assert "heading-lost" not in alerts_after(range(70, 75))
+    live.close()
+
+
+def test_switching_it_on_keeps_which_signal_k_vessel_is_ours(tmp_path):
+    live = LiveEngine()
+    live.tell(events.SignalK(b'{"self": "vessels.ours"}', 0))
+    live.record(tmp_path, 1e9)
+    value = {"path": "navigation.position", "value": {"latitude": 60, "longitude": 5}}
+    delta = {"context": "vessels.ours", "updates": [{"values": [value]}]}
+    live.tell(events.SignalK(json.dumps(delta).encode(), 1))
+    live.tell(events.Tick(1.1, 1.8e9))
+    assert live.engine.watches.position.gnss is not None
+    live.close()
 
 
 def test_a_recording_replays_exactly(isolane, recorded):

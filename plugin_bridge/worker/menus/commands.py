@@ -47,13 +47,3 @@ def obey(desk: Desk, command: wire.Command) -> None:
         _ACTIONS.get(command.id, Desk.submit)(desk, command)
     except InputError as error:
         desk.say(str(error))
-
-
-def carry_on(desk: Desk) -> None:
-    """Finishes what a dialog left waiting, if it can be finished now."""
-    waiting, desk.waiting = desk.waiting, None
-    try:
-        if waiting is not None and not waiting():
-            desk.waiting = waiting
-    except InputError as error:
-        desk.say(str(error))

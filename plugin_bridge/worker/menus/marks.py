@@ -65,5 +65,6 @@ def landmark(desk: Desk, command: wire.Command) -> None:
             room.live.tell(NameTarget(entered.target, name_in_use()))
 
     entries = _Landmark(landmark=candidate.in_use, floating=candidate.mark.floating, target=target)
-    text = f"{candidate.mark.name}, at {place}"
-    desk.ask(Dialog("landmark.submit", "Landmark", entries, room.units, text), submitted)
+    subject = f"{candidate.mark.name}, at {place}"
+    dialog = Dialog("landmark.submit", "Landmark", entries, room.units, subject, subject=subject)
+    desk.ask(dialog, submitted)

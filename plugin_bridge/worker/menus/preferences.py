@@ -1,15 +1,14 @@
 """The preferences dialog. Its files are read before it is accepted."""
 
 import math
-import os
 from functools import partial
-from pathlib import Path
 
+from plugin_bridge.errors import InputError
 from plugin_bridge.worker import isolane_pb2 as wire
-from plugin_bridge.worker.files import Files, Sources, load
+from plugin_bridge.worker.files import Files, Sources, load, typed_path
 from plugin_bridge.worker.forms import Dialog, EntryError
-from plugin_bridge.worker.jobs import Job
 from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.recorder import check_folder
 from plugin_bridge.worker.settings import Preferences
 
 
@@ -34,28 +33,26 @@ def preferences(desk: Desk, command: wire.Command) -> None:
 def _submitted(desk: Desk, dialog: Dialog[Preferences], entered: Preferences) -> None:
     room = desk.room
     sources = Sources.of(room.given, entered if room.private else entered.without_paths())
-    job = None if room.files and sources == room.sources else Job(partial(load, sources))
 
-    def finished() -> bool:
-        files = job.take() if job else room.files
-        if files is None:
-            if job and not job.finished:
-                return False
-            desk.say("A fault in Isolane stopped the reading of those files. Nothing was changed.")
-        elif errors := _errors(entered, files, private=room.private):
-            desk.show(dialog, errors)
-        else:
-            room.adopt(sources, files)
-            desk.store(preferences=entered)
-        return True
+    def done(files: Files) -> None:
+        if errors := _errors(entered, files, private=room.private):
+            raise EntryError(**errors)
+        room.adopt(sources, files)
+        desk.store(preferences=entered)
 
-    if room.private and entered.record_folder:
-        _check_folder(Path(entered.record_folder).expanduser())
-    desk.waiting = finished
+    if files := room.has_read(sources):
+        done(files)
+    else:
+        desk.later(dialog, partial(load, sources), done)
 
 
 def _errors(entered: Preferences, files: Files, *, private: bool) -> dict[str, str]:
     errors = {key: text for key, text in files.errors.items() if private and vars(entered).get(key)}
+    if private and entered.record_folder:
+        try:
+            check_folder(typed_path(entered.record_folder))
+        except InputError as error:
+            errors["record_folder"] = str(error)
     if (ship := files.ship) is None:
         return errors
     most_deg = math.degrees(ship.max_rudder_rad)
@@ -66,9 +63,3 @@ def _errors(entered: Preferences, files: Files, *, private: bool) -> dict[str, s
     elif entered.beam_m and entered.beam_m > (entered.length_m or ship.length_m):
         errors["beam_m"] = "The beam is more than the length."
     return errors
-
-
-def _check_folder(folder: Path) -> None:
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    if not existing.is_dir() or not os.access(existing, os.W_OK):
-        raise EntryError(record_folder=f"{existing} is not a folder that can be written in.")

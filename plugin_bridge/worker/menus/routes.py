@@ -3,19 +3,24 @@
 import math
 import uuid
 import warnings
+from collections.abc import Iterator
+from functools import partial
 from typing import Annotated
 
 from plugin_bridge.engine.turn_features import helm_order
 from plugin_bridge.errors import InputError, InputWarning
 from plugin_bridge.geo.sailings import Sailing
+from plugin_bridge.model.route import Route
 from plugin_bridge.worker import isolane_pb2 as wire
 from plugin_bridge.worker.files import checked_route
-from plugin_bridge.worker.forms import Dialog, Entries, EntryError, Shown, Upload
+from plugin_bridge.worker.forms import Dialog, Entries, EntryError, Shown, Upload, wire_text
 from plugin_bridge.worker.menus.desk import Desk
-from plugin_bridge.worker.route_details import position_of, settings_of
+from plugin_bridge.worker.route_details import position_of, settings_of, with_details
 from plugin_bridge.worker.settings import WaypointSettings
 
 _TURN_KEYS = frozenset({"rudder_deg", "rate_deg_min", "radius_nm"})
+# The plugin refuses a longer route.
+_MOST_POINTS = 2000
 
 
 class _Import(Entries):
@@ -80,7 +85,7 @@ def _ask_about(desk: Desk, route: wire.Route, index: int) -> None:
         if (entered.set_deg is None) != (entered.drift_kn is None):
             raise EntryError(drift_kn="Give both set and drift, or neither.")
         routes = desk.room.settings.routes
-        points = {**routes.get(route.guid, {}), route.points[index].guid: entered}
+        points = with_details(route, routes.get(route.guid, {}), {index: entered})
         desk.store(routes={**routes, route.guid: points})
 
     name = f"WP{index + 1} {route.points[index].name}".rstrip()
@@ -93,33 +98,46 @@ def _ask_about(desk: Desk, route: wire.Route, index: int) -> None:
         desk.room.units,
         f"{subject}. An empty field takes the default.",
         hidden=_TURN_KEYS if last else frozenset(),
+        subject=f"{name} of {route.name or route.guid[:8]}",
     )
     desk.ask(dialog, submitted)
 
 
-def import_route(desk: Desk, command: wire.Command) -> None:
-    def submitted(entered: _Import) -> None:
-        from plugin_bridge.formats.routes import parse_route
+def _parsed(entered: _Import) -> Iterator[tuple[Route | None, str]]:
+    """A job: the route and its warnings, or else why it cannot be imported."""
+    from plugin_bridge.formats.routes import parse_route
 
-        source = entered.file.name
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", InputWarning)
-                route = checked_route(
-                    parse_route(entered.file.content, source, entered.pick or None), source
-                )
-        except InputError as error:
-            raise EntryError(file=str(error).replace("--pick", "“Which route”")) from error
-        added, details = wire.Route(guid=str(uuid.uuid4()), name=route.name), {}
+    source = entered.file.name
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            route = parse_route(entered.file.content, source, entered.pick or None)
+        if len(route.waypoints) > _MOST_POINTS:
+            raise InputError(f"has more than {_MOST_POINTS:,} waypoints", source)
+        notes = (str(each.message) for each in caught if each.category is InputWarning)
+        yield checked_route(route, source), "\n".join(notes)
+    except InputError as error:
+        yield None, str(error).replace("--pick", "“Which route”")
+
+
+def import_route(desk: Desk, command: wire.Command) -> None:
+    def done(parsed: tuple[Route | None, str]) -> None:
+        route, said = parsed
+        if route is None:
+            raise EntryError(file=said)
+        added = wire.Route(guid=str(uuid.uuid4()), name=wire_text(route.name))
         for each in route.waypoints:
-            guid, place = str(uuid.uuid4()), each.position
-            added.points.add(guid=guid, name=each.name, lat=place.lat_deg, lon=place.lon_deg)
-            details[guid] = settings_of(each)
+            name, place = wire_text(each.name[:200]), each.position
+            added.points.add(
+                guid=str(uuid.uuid4()), name=name, lat=place.lat_deg, lon=place.lon_deg
+            )
+        details = with_details(added, {}, dict(enumerate(map(settings_of, route.waypoints))))
         desk.store(routes={**desk.room.settings.routes, added.guid: details})
         desk.send(wire.ToPlugin(add_route=added))
         desk.send(wire.ToPlugin(preview=wire.Preview(route_guid=added.guid)))
-        if notes := [str(each.message) for each in caught if each.category is InputWarning]:
-            desk.say("\n".join(notes))
+        if said:
+            desk.say(said)
 
     text = "The route is added to OpenCPN and previewed. Isolane keeps its radii and limits."
-    desk.ask(Dialog("import.submit", "Import a route", _Import(), desk.room.units, text), submitted)
+    dialog = Dialog("import.submit", "Import a route", _Import(), desk.room.units, text)
+    desk.ask(dialog, lambda entered: desk.later(dialog, partial(_parsed, entered), done))
