@@ -10,6 +10,7 @@ from collections.abc import Callable
 from datetime import datetime
 from xml.etree.ElementTree import Element, SubElement
 
+from plugin_bridge.formats.exports.content import NAMESPACE as OWN_NAMESPACE
 from plugin_bridge.formats.exports.namespaces import mend_namespaces
 from plugin_bridge.formats.xml_input import attributes, local_name
 
@@ -99,8 +100,17 @@ def conformed(root: Element) -> tuple[Element, list[str]]:
     left_out: list[str] = []
     copy = _copy(root, "route", left_out)
     copy.attrib = {"xmlns": NAMESPACE, "version": VERSION, **_prefixes(root), **copy.attrib}
+    if root.get("version", "").strip() in ("1.0", "1.1"):
+        _set_types_aside(copy)
     left_out += mend_namespaces(copy, NAMESPACE)
     return copy, sorted(set(left_out))
+
+
+def _set_types_aside(root: Element) -> None:
+    """They extend an older version's `Extension`, so a validator of 1.2 would refuse the file."""
+    for extension in root.iter("extension"):
+        if kind := extension.attrib.pop("xsi:type", None):
+            extension.attrib |= {"xmlns:isolane": OWN_NAMESPACE, "isolane:sourceType": kind}
 
 
 def _prefixes(element: Element) -> dict[str, str]:

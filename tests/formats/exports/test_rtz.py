@@ -128,6 +128,15 @@ def test_a_makers_type_is_kept_in_its_namespace(given_as, kept_as):
     assert not said
 
 
+def test_a_type_of_an_older_version_is_kept_where_it_does_no_harm():
+    extension = '<extension manufacturer="M" name="n" xsi:type="m:Info"/>'
+    text, said = with_extension(extension, 'xmlns:m="urn:m" version="1.1"')
+    kept = valid(text).find(".//*[@manufacturer='M']")
+    assert kept.get("{urn:isolane:plan:1}sourceType") == "m:Info"
+    assert "xsi:type" not in text
+    assert not said
+
+
 @pytest.mark.parametrize("kind", ["Info", "undeclared:Info"])
 def test_a_type_that_no_schema_could_have_is_left_out_aloud(kind):
     text, said = with_extension(f'<extension manufacturer="M" name="n" xsi:type="{kind}"/>')
