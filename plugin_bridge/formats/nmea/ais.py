@@ -69,7 +69,10 @@ class Ais:
             raise Dropped("own ship's AIS" if mmsi else "AIS with no MMSI")
         if message in (5, 24):
             return [self._identity(bits, message, mmsi, time_s)]
-        position = self._news(*self._position(bits, message, time_s))
+        second, position = self._position(bits, message, time_s)
+        if second in _NOT_BY_SATELLITE:
+            raise Dropped("AIS position by hand or dead reckoning")
+        position = self._news(second, position)
         if message == 19:
             return [self._identity(bits, message, mmsi, time_s), position]
         return [position]

@@ -63,11 +63,16 @@ def test_the_rate_of_turn():
 
 
 @pytest.mark.parametrize(
-    ("second", "age_s"), [(1, 0), (58, 3), (4, -3), (40, None), (47, None), (60, None), (63, None)]
+    ("second", "age_s"), [(1, 0), (58, 3), (4, -3), (40, None), (47, None), (60, None)]
 )
 def test_a_report_is_of_its_own_second_if_that_can_be(second, age_s):
     report = one(AisPosition, zda(NOON + 1), *message(second=second))
     assert (-report.time_s, report.stamped) == (age_s or 0, age_s is not None)
+
+
+@pytest.mark.parametrize("second", [61, 62, 63])
+def test_a_position_that_no_receiver_measured_is_not_one_to_keep_station_on(second):
+    assert feed(zda(NOON), *message(second=second)) == []
 
 
 def test_a_late_report_is_believed_only_of_a_ship_whose_clock_has_been_right():
