@@ -70,6 +70,8 @@ class PositionWatch:
     def observe(self, reading: Reading) -> None:
         if isinstance(reading, Heading | RateOfTurn):
             self._compass.observe(reading)
+        if isinstance(reading, Heading):
+            self._gnss.heading_came(reading.time_s, self._radar.reckoning.log(reading.time_s))
         if isinstance(reading, Echo | EchoLost | Heading | WaterSpeed):
             self._radar.observe(reading)
         elif isinstance(reading, GnssFix):

@@ -65,12 +65,18 @@ class GnssTrack:
         self.last: GnssPlace | None = None
         self._recent: deque[GnssFix] = deque()
         self._told: GnssFix | None = None
+        self._unheaded: GnssFix | None = None
         self._current_ms = (0.0, 0.0)
         self._current_span_s = 0.0
         self._current_at_s = -math.inf
 
     def fresh(self, time_s: float) -> GnssPlace | None:
         return self.last if self.last and time_s - self.last.time_s <= FRESH_S else None
+
+    def heading_came(self, time_s: float, log: WaterSpeed | None) -> None:
+        """A second's heading often follows its position: that is then reduced again."""
+        if self._unheaded and time_s <= self._unheaded.time_s + 0.9:
+            self.observe(self._unheaded, log)
 
     def observe(self, fix: GnssFix, log: WaterSpeed | None) -> None:
         if self.last and fix.time_s < self.last.time_s:
@@ -80,6 +86,8 @@ class GnssTrack:
         velocity = self._antenna_velocity(fix)
         heading = self._compass.heading_rad(fix.time_s)
         rate = self._compass.rate_rad_s(fix.time_s) or 0.0
+        heard_s = self._compass.last_s
+        self._unheaded = fix if heard_s is None or heard_s < fix.time_s - 0.5 else None
         pointing, doubt = heading, 0.0
         if heading is None:
             under_way = velocity is not None and math.hypot(*velocity) > _STEERAGE_MS

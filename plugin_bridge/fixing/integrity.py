@@ -9,6 +9,7 @@ Only agreement with a fix on two marks or more restores it: losing the radar fix
 import math
 
 from plugin_bridge.fixing.radar_fix import RadarFix
+from plugin_bridge.fixing.spread import chi_squared
 from plugin_bridge.geo.covariance import Covariance
 from plugin_bridge.geo.position import Position
 
@@ -53,8 +54,7 @@ class GnssCheck:
             east_m2 = covariance.east_m2 + scale * fix.covariance.east_m2
             north_m2 = covariance.north_m2 + scale * fix.covariance.north_m2
             cross_m2 = covariance.cross_m2 + scale * fix.covariance.cross_m2
-            weighed = north_m2 * east**2 - 2 * cross_m2 * east * north + east_m2 * north**2
-            return weighed / (east_m2 * north_m2 - cross_m2**2)
+            return chi_squared(east, north, east_m2, north_m2, cross_m2)
 
         failing = misfit(1.0 if checked and fix.settled else _UNCHECKED) > _DISAGREES
         failing = failing and math.hypot(east, north) > _LEAST_OFFSET_M

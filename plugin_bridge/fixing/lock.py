@@ -18,7 +18,7 @@ from plugin_bridge.fixing.kalman import Filter, Sight
 from plugin_bridge.fixing.mark_index import MarkIndex
 from plugin_bridge.fixing.naming import Namer
 from plugin_bridge.fixing.noise import Thread
-from plugin_bridge.fixing.pattern import chi_squared
+from plugin_bridge.fixing.spread import chi_squared
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo, WaterSpeed

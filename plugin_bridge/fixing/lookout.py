@@ -12,7 +12,8 @@ from plugin_bridge.fixing.pattern import Biases, Blip
 from plugin_bridge.fixing.reckoning import Reckoning
 from plugin_bridge.fixing.recognition import Expected, Recognised, Search, recognise
 from plugin_bridge.fixing.ship_model import MAGNETIC_BIAS_RAD
-from plugin_bridge.fixing.targets import Target, spread_m2
+from plugin_bridge.fixing.spread import spread_m2
+from plugin_bridge.fixing.targets import Target
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.ship import Sensors
 

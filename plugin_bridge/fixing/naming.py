@@ -13,10 +13,9 @@ import numpy as np
 
 from plugin_bridge.fixing.kalman import Filter
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.pattern import chi_squared
 from plugin_bridge.fixing.ship_model import BEARING_BIAS, RANGE_BIAS
-from plugin_bridge.fixing.targets import Trend, spread_m2
-from plugin_bridge.geo.position import Position
+from plugin_bridge.fixing.spread import chi_squared, spread_m2
+from plugin_bridge.fixing.targets import Trend
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo
 
@@ -39,7 +38,8 @@ class Namer:
         self._filter, self.index = filter_, index
         self._trends: dict[int, Trend] = {}
         self._checked_s: dict[int, float] = {}
-        self._origin: Position | None = None
+        self._origin = filter_.motion.plane.origin
+        self._numbers, self._places_m = index.around(self._origin, _REACH_M)
 
     def forget(self, track: int) -> None:
         self._trends.pop(track, None)
@@ -79,7 +79,7 @@ class Namer:
         moving = spread_m2(
             echo.bearing_rad, along_m2 * along_rate, across_m2 * across_rate, drift_m2s2
         )
-        if chi_squared(*map(np.asarray, trend.velocity_ms), *moving) > _STILL:
+        if chi_squared(*trend.velocity_ms, *moving) > _STILL:
             return None
         if trend.age_s < longest_s and max(along_m2 * along, across_m2 * across) > _SHARP_M**2:
             return None

@@ -137,7 +137,7 @@ class RadarNavigator:
         if echo.number in self._pending:
             self._obey(echo, self._pending.pop(echo.number))
         if self._trial:
-            self._trial.observe(echo, may_name=False)
+            self._trial.observe(echo, may_name=echo.track not in self._named)
             if self._trial.broken:
                 self._trial = None
         if self.lock:

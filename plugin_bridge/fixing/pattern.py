@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plugin_bridge.fixing.mark_index import MarkIndex
+from plugin_bridge.fixing.spread import chi_squared
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
@@ -147,12 +148,5 @@ def _moving(blip: Blip, velocity_ms: Floats, velocity_m2s2: Floats) -> float:
 
 def _fits(misses: Floats, spread: Floats, echo_sigma_m: Floats) -> Floats:
     (east_m2, cross_m2), (_, north_m2) = spread.tolist()
-    return chi_squared(*misses.T, east_m2 + echo_sigma_m**2, north_m2 + echo_sigma_m**2, cross_m2)
-
-
-def chi_squared(
-    east: Floats, north: Floats, east_m2: Floats | float, north_m2: Floats | float, cross_m2: float
-) -> Floats:
-    weighed = north_m2 * east * east - 2 * cross_m2 * east * north + east_m2 * north * north
-    fits: Floats = weighed / (east_m2 * north_m2 - cross_m2 * cross_m2)
-    return fits
+    echo_m2 = echo_sigma_m**2
+    return chi_squared(misses[:, 0], misses[:, 1], east_m2 + echo_m2, north_m2 + echo_m2, cross_m2)

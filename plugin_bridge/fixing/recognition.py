@@ -21,7 +21,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plugin_bridge.fixing.mark_index import MarkIndex
-from plugin_bridge.fixing.pattern import LEAST_REACH_M, Biases, Blip, Match, chi_squared, match
+from plugin_bridge.fixing.pattern import LEAST_REACH_M, Biases, Blip, Match, match
+from plugin_bridge.fixing.spread import chi_squared
 from plugin_bridge.geo.arrays import Floats, Ints
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark

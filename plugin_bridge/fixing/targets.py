@@ -82,15 +82,3 @@ class Target:
             if step_m > _LEAP_M + _FASTEST_MS * (echo.time_s - last.time_s) + 0.08 * echo.range_m:
                 self.drift = Trend(_DRIFT_MEMORY_S)
         self.drift.add(echo.time_s, run_m[0] + east, run_m[1] + north)
-
-
-def spread_m2(
-    bearing_rad: float, along_m2: float, across_m2: float, round_m2: float = 0.0
-) -> tuple[float, float, float]:
-    """Variances east and north, and their covariance, from those along and across a sight."""
-    sin, cos = math.sin(bearing_rad), math.cos(bearing_rad)
-    return (
-        along_m2 * sin * sin + across_m2 * cos * cos + round_m2,
-        along_m2 * cos * cos + across_m2 * sin * sin + round_m2,
-        (along_m2 - across_m2) * sin * cos,
-    )

@@ -283,6 +283,14 @@ def test_gnss_is_reduced_to_midships_in_a_turn_and_gives_the_current():
     assert watch.own.current.east_north_ms == pytest.approx((0.5, 0.0), abs=0.01)
 
 
+def test_a_heading_that_follows_its_position_still_reduces_it():
+    watch, antenna = PositionWatch(replace(generic_ship(), sensors=TOLD), ()), Position(60, 5)
+    watch.observe(GnssFix(0.0, antenna, 0.0, 5.0))
+    watch.observe(Heading(0.0, math.pi / 2))
+    watch.assess(Situation(0.0, Instruments()))
+    assert antenna.offset_to(watch.gnss) == pytest.approx((60.0, 4.0))
+
+
 def test_new_marks_keep_the_fix_and_moved_ones_are_let_go():
     passage, seconds = ordinary()
     watch = PositionWatch(passage.ship, passage.marks)
