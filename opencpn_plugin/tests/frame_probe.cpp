@@ -53,12 +53,12 @@ class Probe : public opencpn_plugin_118 {
       JumpToPosition(viewport_.clat, viewport_.clon + step_deg, viewport_.view_scale_ppm);
     }
     GetOCPNCanvasWindow()->Refresh(false);
+    log_ << std::fixed << Seconds(CLOCK_THREAD_CPUTIME_ID) << ' '
+         << Seconds(CLOCK_PROCESS_CPUTIME_ID) << std::endl;
   }
   bool Note(const PlugIn_ViewPort& viewport, int priority) {
     if (priority != 0) return false;
     viewport_ = viewport;
-    log_ << std::fixed << Seconds(CLOCK_THREAD_CPUTIME_ID) << ' '
-         << Seconds(CLOCK_PROCESS_CPUTIME_ID) << std::endl;
     return false;
   }
 

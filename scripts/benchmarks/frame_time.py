@@ -1,21 +1,20 @@
 """OpenCPN's frame time with the full overlay, beside OpenCPN without the plugin.
 
-A probe plugin asks for ten frames a second while the example passage plays. Frame time is the GUI
-thread's CPU time over the frames drawn, so it includes the panel and all else that the plugin does
-there. Software OpenGL is made to render on that thread too. The last column adds the plugin's own
-threads, and counts all CPU time for each second. With only the base map, frames are cheaper than
-with real charts, so the overlay's share is at its largest.
+The two run at the same time, so that they meet the same load. A probe plugin asks each for ten
+frames a second while the example passage plays. Frame time is the GUI thread's CPU time over the
+frames asked for, so the panel, the plugin's other work there and any extra frames all count against
+it. Software OpenGL is made to render on that thread too. The last column adds the plugin's own
+threads. With only the base map, frames are cheaper than with real charts.
 """
 
+import itertools
 import subprocess
 import tempfile
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
-from time import monotonic
 
 import numpy as np
 
-from plugin_bridge.geo.position import Position
 from scripts.harness.opencpn import PANEL_PX, STARBOARD, OpenCPN
 from scripts.harness.passage import EXAMPLES, Lines, Passage, Player
 from scripts.harness.profile import BUILD
@@ -23,40 +22,43 @@ from scripts.harness.screen import virtual_screen
 from scripts.harness.waiting import wait_for
 
 _PROBE = BUILD / "probe" / "libframe_probe_pi.so"
-_FRAMES = 80
+_ASKED = 120
 
 
-def _measure(
-    passage: Passage, lines: Lines, place: Position, *, opengl: bool, pan: bool, overlay: bool
-) -> tuple[float, float]:
-    """Milliseconds for a frame, and the process's share of one core."""
+def _start(
+    stack: ExitStack, passage: Passage, lines: Lines, opengl: bool, pan: bool, overlay: bool
+) -> Path:
+    """Gives the probe's log."""
     # The chart is equally wide with and without the panel.
-    with (
-        virtual_screen(1400 if overlay else 1400 - PANEL_PX) as screen,
-        tempfile.TemporaryDirectory(prefix="isolane-") as home,
-        closing(OpenCPN(Path(home), screen)) as opencpn,
-        closing(Player(opencpn, lines)) as player,
-    ):
-        log = Path(home, "frames")
-        plugins = [_PROBE, *[BUILD / "libisolane_pi.so"] * overlay]
-        opencpn.prepare(passage.profile(place, opengl=opengl, plugins=plugins))
-        panning = {"FRAME_PROBE_PAN": "1"} if pan else {}
-        opencpn.start({"FRAME_PROBE_LOG": str(log), "LP_NUM_THREADS": "0", **panning})
-        player.play(1)
-        if overlay:
-            wait_for(lambda: opencpn.shows(STARBOARD), "the lane", 120)
+    screen = stack.enter_context(virtual_screen(1400 if overlay else 1400 - PANEL_PX))
+    home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="isolane-")))
+    opencpn = stack.enter_context(closing(OpenCPN(home, screen)))
+    moment_s, place = passage.approach(lines)
+    plugins = [_PROBE, *[BUILD / "libisolane_pi.so"] * overlay]
+    opencpn.prepare(passage.profile(place, opengl=opengl, plugins=plugins))
+    panning = {"FRAME_PROBE_PAN": "1"} if pan else {}
+    opencpn.start({"FRAME_PROBE_LOG": str(home / "log"), "LP_NUM_THREADS": "0", **panning})
+    stack.enter_context(closing(Player(opencpn, lines, moment_s - 60))).play(1)
+    if overlay:
+        wait_for(lambda: opencpn.shows(STARBOARD), "the lane", 120)
+    return home / "log"
 
-        def frames() -> int:
-            return log.read_text().count("\n")
 
-        first = frames() + 20
-        wait_for(lambda: frames() >= first, "frames")
-        first, start_s = frames(), monotonic()
-        wait_for(lambda: frames() >= first + _FRAMES, "frames")
-        last, seconds = frames(), monotonic() - start_s
-        cpu_s = np.loadtxt(log, max_rows=last)
-    thread_s, process_s = cpu_s[-1] - cpu_s[first - 1]
-    return 1000 * thread_s / (last - first), process_s / seconds
+def _measure(logs: list[Path]) -> list[list[float]]:
+    """For each log, the GUI thread's and the process's milliseconds for a frame."""
+
+    def asked() -> int:
+        return min(
+            log.read_text().count("\n") - first for log, first in zip(logs, firsts, strict=True)
+        )
+
+    firsts = [log.read_text().count("\n") + 20 for log in logs]
+    wait_for(lambda: asked() > _ASKED, "frames", 120)
+    spans = [
+        np.loadtxt(log, skiprows=first, max_rows=_ASKED + 1)
+        for log, first in zip(logs, firsts, strict=True)
+    ]
+    return [(1000 * (span[-1] - span[0]) / _ASKED).tolist() for span in spans]
 
 
 def main() -> None:
@@ -65,21 +67,16 @@ def main() -> None:
     passage = Passage(EXAMPLES)
     with tempfile.TemporaryDirectory() as folder:
         lines = passage.read(passage.simulate(Path(folder)))
-    moment_s, place = passage.approach(lines)
-    lines = [line for line in lines if line[0] > moment_s - 60]
-    print("Mode    Chart     Without     With  Ratio  Target  Of one core")
-    for opengl in False, True:
-        for pan in False, True:
-            (bare_ms, bare_load), (ms, load) = (
-                _measure(passage, lines, place, opengl=opengl, pan=pan, overlay=overlay)
-                for overlay in (False, True)
-            )
-            print(
-                f"{'OpenGL' if opengl else 'Plain':8}{'moving' if pan else 'still':8}"
-                f"{bare_ms:6.1f} ms{ms:6.1f} ms{ms / bare_ms:7.2f}    1.20"
-                f"  {bare_load:.0%} to {load:.0%}",
-                flush=True,
-            )
+    print("Mode    Chart     Without     With  Ratio  Target  All threads")
+    for opengl, pan in itertools.product((False, True), repeat=2):
+        with ExitStack() as stack:
+            logs = [_start(stack, passage, lines, opengl, pan, shown) for shown in (True, False)]
+            (ms, all_ms), (bare_ms, bare_all_ms) = _measure(logs)
+        print(
+            f"{'OpenGL' if opengl else 'Plain':8}{'moving' if pan else 'still':8}"
+            f"{bare_ms:6.1f} ms{ms:6.1f} ms{ms / bare_ms:7.2f}    1.20{all_ms / bare_all_ms:13.2f}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -98,6 +98,7 @@ def _run(arguments: argparse.Namespace, stack: ExitStack) -> None:
     opencpn.prepare(
         passage.profile(
             place if shot else passage.route.waypoints[0].position,
+            m_per_px=passage.m_per_px(place),
             opengl=arguments.opengl,
             follow=not shot,
             isolane={"Sound": int(not shot)},

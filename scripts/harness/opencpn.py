@@ -127,7 +127,7 @@ class OpenCPN:
         ours, theirs = socket.socketpair()
         with ours, theirs:
             command = [*self.inside, sys.executable, "-Sc", _HAND_OVER_SOCKET, str(kind.value)]
-            subprocess.run(command, stdin=theirs, check=True)
+            subprocess.run(command, stdin=theirs.fileno(), check=True)
             return socket.socket(fileno=socket.recv_fds(ours, 1, 1)[1][0])
 
     def process(self) -> psutil.Process:

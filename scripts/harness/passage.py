@@ -56,8 +56,7 @@ class Passage:
         """Reads every file now, so that a bad one is named before OpenCPN opens."""
         self.files = files
         self.route, self.ship = read_route(files.route), read_ship(files.ship)
-        if files.marks:
-            read_marks(files.marks)
+        self.marks = read_marks(files.marks) if files.marks else ()
         if files.dangers:
             from plugin_bridge.formats.dangers import read_dangers
 
@@ -78,10 +77,15 @@ class Passage:
             "OwnShipWidth": self.ship.beam_m,
             "OwnShipGPSOffsetX": antenna.starboard_m,
             "OwnShipGPSOffsetY": self.ship.length_m / 2 - antenna.forward_m,
-            "OwnShipMinSize": 6,
+            "OwnShipMinSize": 11,
         }
         more["more"] = {"Settings": to_scale, **more.get("more", {})}
         return replace(Profile(centre, 3.5, points, self.route.name, isolane=isolane), **more)
+
+    def m_per_px(self, centre: Position) -> float:
+        """A scale that shows a turn clearly and, if it can, the two nearest marks."""
+        ranges_m = sorted(centre.distance_to(mark.position) for mark in self.marks)
+        return min(max(3.5, max(ranges_m[:2], default=0) / 450), 7)
 
     def simulate(self, folder: Path, *options: str) -> Path:
         """Writes a log of the first hours of the passage."""

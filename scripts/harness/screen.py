@@ -63,7 +63,8 @@ class Screen:
         return None
 
     def grab(self, area: Window | None = None) -> Image.Image:
-        box = area and (area.left, area.top, area.left + area.width, area.top + area.height)
+        area = area or Window(0, 0, self.width, self.height)
+        box = area.left, area.top, area.left + area.width, area.top + area.height
         return ImageGrab.grab(box, xdisplay=self.display)
 
     def pixels(self, colour: int, area: Window | None = None) -> NDArray[np.int64]:
@@ -71,7 +72,7 @@ class Screen:
         wanted = np.frombuffer(colour.to_bytes(3), np.uint8).astype(np.int16)
         near = (np.abs(np.asarray(self.grab(area)) - wanted) <= 3).all(axis=2)
         corner = (area.left, area.top) if area else (0, 0)
-        return np.argwhere(near)[:, ::-1] + np.array(corner)
+        return np.asarray(np.argwhere(near)[:, ::-1] + corner, np.int64)
 
     def words(self, area: Window) -> list[tuple[str, Point]]:
         """Each word that Tesseract can read there, with its middle."""

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.opencpn
 
 both_modes = pytest.mark.parametrize("opengl", [False, True], ids=["plain", "opengl"])
 AT_SEA = Position(60.0, 3.0)
-DUSK_FIX, NIGHT_FIX = 0x58A8E8, 0x346490
+DUSK_FIX, NIGHT_FIX = 0x58A8E8, 0x4480B4
 
 
 def start(opencpn, profile, environment=None):

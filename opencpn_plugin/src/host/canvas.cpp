@@ -94,6 +94,8 @@ void Canvas::Show(const Scene& scene) {
   wxWindow* window = index_ < GetCanvasCount() ? GetCanvasByIndex(index_) : nullptr;
   if (window == nullptr || !view_) return;
   if (changed) easel_.Order(scene_, view_);
+  // While frames come anyway, as in a pan, the painting goes with the next.
+  if (std::chrono::steady_clock::now() - drawn_ < std::chrono::milliseconds(150)) return;
   // RequestRefresh would have the OpenGL mode render its charts afresh.
   if (const auto latest = easel_.Latest(); latest != shown_) {
     shown_ = latest;
@@ -129,6 +131,7 @@ void Canvas::Follow(const PlugIn_ViewPort& viewport, bool plain) {
 
 void Canvas::Draw(const PlugIn_ViewPort& viewport, wxDC* dc) {
   Follow(viewport, dc != nullptr);
+  drawn_ = std::chrono::steady_clock::now();
   shown_ = easel_.Latest();
   if (!shown_) return;
   const auto draw = [dc](const Sprite& sprite, const cairo_matrix_t& place, Texture& texture) {

@@ -32,6 +32,7 @@ class Canvas {
   const int index_;
   Scene scene_;
   PlugIn_ViewPort viewport_{};
+  std::chrono::steady_clock::time_point drawn_;
   std::shared_ptr<const View> view_;
   std::shared_ptr<const Easel::Result> shown_;
   Texture chart_, banner_;

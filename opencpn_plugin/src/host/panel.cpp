@@ -1,6 +1,6 @@
 #include "host/panel.h"
 
-#include <wx/aui/framemanager.h>
+#include <wx/aui/aui.h>
 #include <wx/bmpbndl.h>
 
 #include "host/canvas.h"
@@ -35,8 +35,6 @@ Panel::Panel(opencpn_plugin* plugin, std::function<void(const Button&)> pressed)
   const int width = 20 * std::max(window_->GetCharHeight(), 17);
   wxAuiPaneInfo pane;
   pane.Name("Isolane").Caption("Isolane").Right().Layer(1).TopDockable(false).BottomDockable(false);
-  // OpenCPN draws a docked pane's caption black on black.
-  pane.CaptionVisible(false).Gripper().GripperTop();
   pane.MinSize(width * 3 / 4, width).BestSize(width, 2 * width).FloatingSize(width, 2 * width);
   GetFrameAuiManager()->AddPane(window_, pane.Show(shown_));
   GetFrameAuiManager()->Update();
@@ -64,6 +62,9 @@ void Panel::Show(const Display& display, const Palette& palette, Time now) {
   }
   const auto half_seconds = now.time_since_epoch() / std::chrono::milliseconds(500);
   const bool flash = half_seconds % 2 == 0 && AwaitsAcknowledgement(display.picture);
+  // OpenCPN draws a docked pane's caption black on black.
+  GetFrameAuiManager()->GetArtProvider()->SetColour(wxAUI_DOCKART_INACTIVE_CAPTION_TEXT_COLOUR,
+                                                    {0x80, 0x80, 0x80});
   std::string face = display.worker;
   for (const auto& readout : display.picture.readouts()) face += readout.SerializeAsString();
   for (const auto& alert : display.picture.alerts()) face += alert.SerializeAsString();

@@ -13,7 +13,7 @@ using Clock = std::chrono::steady_clock;
 using Time = Clock::time_point;
 
 // Pictures come at least once a second, and the screen must tell of silence within three.
-constexpr std::chrono::milliseconds kSilence{2400};
+constexpr std::chrono::milliseconds kSilence{2200};
 
 // The newest of what the worker has said.
 struct Heard {
