@@ -33,6 +33,7 @@ _PULLED = 11.0
 _MEAN_S = 30.0
 _PULL_S = 25.0
 _LEAST_STEP_S = 0.9
+_LEAST_SCAN_S = 2.0
 _REVIEW_S = 4.0
 _IDLE_MARK_S = 60.0
 _WAIT_AFTER_REJECTION_S = 45.0
@@ -48,6 +49,8 @@ class Landmark:
     mark: Mark
     echo: Echo
     reports: int = 0
+    interval_s: float = 0.0
+    """Between its reports: the longest of late."""
     misfit: float = 0.0
     crept: float = 0.0
     strikes: int = 0
@@ -55,6 +58,10 @@ class Landmark:
     means: list[float] = field(default_factory=lambda: [0.0, 0.0])
     pull: Floats = field(default_factory=lambda: np.zeros(5))
     threads: tuple[Thread, Thread] = field(default_factory=lambda: (Thread(), Thread()))
+
+    def silent(self, time_s: float) -> bool:
+        """It has missed two reports."""
+        return time_s - self.echo.time_s > 2.5 * max(self.interval_s, _LEAST_SCAN_S)
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,6 +172,7 @@ class Lock:
         landmark.strikes = landmark.strikes + 1 if misfit > _OFF_MARK else 0
         landmark.echo, landmark.misfit, landmark.crept = sight.echo, misfit, crept
         landmark.reports += 1
+        landmark.interval_s = max(since_s, 0.9 * landmark.interval_s)
 
     def _errors(self, sight: Sight, without: Mark) -> list[tuple[float, float, float]]:
         """For range and bearing: the residual, its variance, and that of its running mean."""

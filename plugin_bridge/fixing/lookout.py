@@ -10,14 +10,14 @@ from plugin_bridge.fixing.mark_index import MarkIndex
 from plugin_bridge.fixing.noise import RadarNoise
 from plugin_bridge.fixing.pattern import Biases, Blip
 from plugin_bridge.fixing.reckoning import Reckoning
-from plugin_bridge.fixing.recognition import Expected, Recognised, Search, recognise
+from plugin_bridge.fixing.recognition import VOTERS, Expected, Recognised, Search, recognise
 from plugin_bridge.fixing.ship_model import MAGNETIC_BIAS_RAD
 from plugin_bridge.fixing.spread import spread_m2
 from plugin_bridge.fixing.targets import Target
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.ship import Sensors
 
-_MOST_ECHOES = 12
+_MOST_ECHOES = 30
 _LEAST_AGE_S = 4.5
 _STRONGEST_SET_MS = 1.5  # as a standard deviation
 _MOVING = 16.0
@@ -110,8 +110,8 @@ class Lookout:
         turn = self._failures
         if turn % 3 == 2:
             return Outlook(2.0, 4.0 if turn % 2 else 1.0, trust_log=bool(turn % 4))
-        windows = max(math.ceil((tracks - _MOST_ECHOES) / (_MOST_ECHOES // 2)), 0) + 1
-        return Outlook(skipped=(turn // 3 % windows) * (_MOST_ECHOES // 2) if turn % 3 else 0)
+        windows = max(math.ceil((min(tracks, 2 * _MOST_ECHOES) - VOTERS) / (VOTERS // 2)), 0) + 1
+        return Outlook(skipped=(turn // 3 % windows) * (VOTERS // 2) if turn % 3 else 0)
 
     def _likeliest(
         self, targets: list[Target], time_s: float, noise: RadarNoise, outlook: Outlook
@@ -134,8 +134,8 @@ class Lookout:
                 rank = moving + math.log(along * across)
             ranked.append((rank, echo.track, target))
         ranked.sort(key=lambda item: item[:2])
-        first = max(min(outlook.skipped, len(ranked) - _MOST_ECHOES), 0)
-        return [target for _, _, target in ranked[first : first + _MOST_ECHOES]]
+        first = max(min(outlook.skipped, len(ranked) - VOTERS), 0)
+        return [target for _, _, target in ranked[first:] + ranked[:first]][:_MOST_ECHOES]
 
     def _blips(
         self, targets: list[Target], time_s: float, noise: RadarNoise, scale: float

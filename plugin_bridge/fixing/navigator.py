@@ -115,7 +115,7 @@ class RadarNavigator:
         marks = {
             one.echo.number: one.mark.name
             for one in lock.in_use
-            if time_s - one.echo.time_s <= TRACK_FRESH_S
+            if time_s - one.echo.time_s <= TRACK_FRESH_S and not one.silent(time_s)
         }
         if lock.contradicted:
             return None

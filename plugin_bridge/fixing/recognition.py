@@ -27,11 +27,12 @@ from plugin_bridge.geo.arrays import Floats, Ints
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 
+VOTERS = 12
 _MARGIN = math.log(1000.0)
 _FITTED_FOR_EACH_ECHO = 4
 _LOOKUPS_IN_A_STEP = 11_500
 _LOOKUP_OVERHEAD = 500
-_FIT_COST = 2500
+_FIT_COST_OF_AN_ECHO = 280
 _WIDEST_GATE_M = 900.0
 
 
@@ -57,16 +58,19 @@ Search = Generator[None, None, Recognised | None]
 def recognise(
     blips: Sequence[Blip], index: MarkIndex, biases: Biases, expected: Expected | None = None
 ) -> Search:
-    blips = sorted(blips, key=lambda blip: blip.range_m)
-    reach_m = max(blips[-1].range_m, LEAST_REACH_M)
+    """Only the first `VOTERS` of the blips vote, but all are fitted."""
+    voters = sorted(blips[:VOTERS], key=lambda blip: blip.range_m)
+    reach_m = max(*(blip.range_m for blip in blips), LEAST_REACH_M)
+    fit_cost = _FIT_COST_OF_AN_ECHO * len(blips)
     matches: list[Match] = []
     work = 0
-    for turn, anchor in enumerate(blips[:-1]):
+    for turn, anchor in enumerate(voters[:-1]):
         # A rival that is worth knowing of has nearly as many echoes, so it has been met by now.
-        if matches and len(blips) - turn < max(len(found.marks) for found in matches) - 2:
+        most = max((sum(one.track in it.marks for one in voters) for it in matches), default=0)
+        if len(voters) - turn < most - 2:
             break
         votes = np.zeros(len(index.marks))
-        for other in blips[turn + 1 :]:
+        for other in voters[turn + 1 :]:
             for start in range(0, len(index.in_order), _LOOKUPS_IN_A_STEP):
                 anchors = index.in_order[start : start + _LOOKUPS_IN_A_STEP]
                 votes[anchors] += _votes(anchor, other, anchors, index, biases)
@@ -84,8 +88,8 @@ def recognise(
             if len(found.marks) > 1:
                 prior = _log_prior(found, index, expected, reach_m)
                 matches.append(replace(found, score=found.score + prior))
-            work += _FIT_COST
-            if work + _FIT_COST > _LOOKUPS_IN_A_STEP:
+            work += fit_cost
+            if work + fit_cost > _LOOKUPS_IN_A_STEP:
                 work = 0
                 yield
     return _verdict(matches, index)
