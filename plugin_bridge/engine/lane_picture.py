@@ -139,7 +139,10 @@ class LanePicture:
         if not reading.untracked or situation.own is None:
             return ""
         source = situation.own.source
-        names = words.marks_text(reading.untracked, self._lane.letters)
+        # One name at a time fits the panel; the others are ringed on the chart.
+        letters, (first, *others) = self._lane.letters, reading.untracked
+        names = words.marks_text([first], letters)
+        names += f", then {', '.join(letters[mark.name] for mark in others)}" if others else ""
         return f"From {'the fix' if source == 'radar' else source}: acquire {names}"
 
     def _end_text(self, situation: Situation) -> str:

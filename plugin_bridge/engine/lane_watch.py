@@ -16,7 +16,7 @@ from plugin_bridge.engine.picture import Condition, Feature, Readout
 from plugin_bridge.engine.watch import Progress, Situation
 from plugin_bridge.geo.angles import east_north, signed
 from plugin_bridge.lane.readings import Margin, margin, read
-from plugin_bridge.lane.scheme import SIDES, SIGN, Lane, Limit, Side
+from plugin_bridge.lane.scheme import SIDES, SIGN, Gate, Lane, Limit, Side
 from plugin_bridge.model.own_ship import OwnShip
 from plugin_bridge.model.ship import Ship
 
@@ -60,24 +60,16 @@ class _Guard:
         at = bisect_right(self._starts_m, along_m) - 1
         if at < 0 or along_m > self._limits[at].end_m:
             return None
-        # On the inside of a tight bend a join is not abeam of its point on the track.
-        while self._passed(at + 1, own, progress) is True:
+        limits = self._limits
+        while _passed(limits[at].gates[1], own, progress):
+            if at + 1 == len(limits) or limits[at + 1].start_m != limits[at].end_m:
+                return None
             at += 1
-        while self._passed(at, own, progress) is False:
+        while not _passed(limits[at].gates[0], own, progress):
+            if at == 0 or limits[at - 1].end_m != limits[at].start_m:
+                return None
             at -= 1
-        return self._limits[at]
-
-    def _passed(self, index: int, own: OwnShip, progress: Progress) -> bool | None:
-        """Whether she is past the join at which a limit begins; None if there is none near."""
-        if not 0 < index < len(self._limits):
-            return None
-        before, limit = self._limits[index - 1 : index + 1]
-        near = abs(progress.along_m - limit.start_m) < 3 * abs(progress.starboard_m)
-        if not near or before.end_m != limit.start_m:
-            return None
-        side = SIDES[progress.starboard_m > 0]
-        off_gate_rad = limit.start.range_bearing_to(own.position)[1] - limit.gate_rad[side]
-        return SIGN[side] * signed(off_gate_rad) < 0
+        return limits[at]
 
     def ahead_m(self, along_m: float, run_m: float, drift_m: float) -> float:
         """The most by which her margin will shrink while she runs on and drifts to starboard."""
@@ -177,6 +169,15 @@ class LaneWatch:
             for guard in self._guards
         ]
         return [*readouts, picture.cue_readout(situation)]
+
+
+def _passed(gate: Gate, own: OwnShip, progress: Progress) -> bool:
+    # No gate slants so much that it matters from further along than this.
+    if abs(progress.along_m - gate.along_m) >= 3 * abs(progress.starboard_m):
+        return progress.along_m >= gate.along_m
+    side = SIDES[progress.starboard_m > 0]
+    off_rad = gate.position.range_bearing_to(own.position)[1] - gate.bearing_rad[side]
+    return SIGN[side] * signed(off_rad) < 0
 
 
 def _both(sides: Sequence[Side]) -> str:

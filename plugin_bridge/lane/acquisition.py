@@ -6,8 +6,8 @@ from dataclasses import replace
 from plugin_bridge.lane.scheme import Acquisition
 from plugin_bridge.model.marks import Mark
 
-# I and O would read as digits, and N, E, S and W are kept for directions.
-_ALPHABET = "ABCDFGHJKLMPQRTUVXYZ"
+# I and O would read as digits; N, E, S and W are directions; and T2 is a radar target.
+_ALPHABET = "ABCDFGHJKLMPQRUVXYZ"
 _SHORT_NAME = 2
 # A mark that is needed again within this distance is better kept than dropped.
 _KEEP_M = 2000.0

@@ -6,7 +6,7 @@ to zero, so that the radar's range bias cancels.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations
 
 import numpy as np
@@ -50,6 +50,10 @@ class Candidates:
     def __getitem__(self, chosen: Ints) -> "Candidates":
         weights, uses = (each.take(chosen, axis=1) for each in (self.weights, self.uses))
         return Candidates(weights, uses, self.intricacy[chosen])
+
+    @cached_property
+    def squares(self) -> Singles:
+        return self.weights * self.weights
 
     def signed(self, plus: Bools, minus: Bools) -> "Candidates":
         """Some as they are, and then some with their signs turned."""
@@ -103,7 +107,7 @@ class Pool:
         of_bearing = sensors.bearing_sigma_rad**2 + (echo_m / range_m) ** 2
         biases = [sensors.range_bias_sigma_m, sensors.bearing_bias_sigma_rad]
         bias = np.repeat(biases, len(echo_m)).astype(np.float32) @ among.weights
-        variance = np.hstack([of_range, of_bearing]).astype(np.float32) @ np.abs(among.weights)
+        variance = np.hstack([of_range, of_bearing]).astype(np.float32) @ among.squares
         variance += bias * bias
         sigmas: Singles = np.sqrt(variance, out=variance)
         return sigmas

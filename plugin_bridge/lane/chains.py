@@ -30,12 +30,12 @@ from plugin_bridge.lane.terms import possible
 # What it is worth to spare her acquiring one mark, in the search's units.
 _FRESH_MARK = 15.0
 _MOST_TRIES = 12
-_SHORTLIST = 200
+_SHORTLIST = 80
 
 
 def choose_chains(reach: Reach, open_cells: Bools) -> dict[Side, list[Piece]]:
     most = reach.settings.most_marks
-    untracked = np.zeros_like(reach.sight.usable)
+    untracked = np.zeros_like(reach.sight.usable_on_track)
     # One mark is left for the other side; with only two, both sides share them.
     search = Search(reach, "port", most if most <= 2 else most - 1, untracked)
     port = _chain(search, choose_spans(search, open_cells, []))
@@ -65,7 +65,7 @@ def covered_cells(reach: Reach, chain: list[Piece]) -> Bools:
 
 def tracked_marks(reach: Reach, chains: Mapping[Side, list[Piece]]) -> Bools:
     """By cell and mark."""
-    tracked = np.zeros_like(reach.sight.usable)
+    tracked = np.zeros_like(reach.sight.usable_on_track)
     for chain in chains.values():
         for piece in chain:
             tracked[piece.first : piece.last] |= reach.marks_of(piece.field.quantity)

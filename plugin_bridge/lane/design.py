@@ -174,7 +174,6 @@ class _Design:
         self._guide(reach, chains, start_m, end_m)
 
     def _draw(self, reach: Reach, chains: Mapping[Side, list[Piece]], covered: Bools) -> None:
-        sections = reach.sections
         for first, last in runs(covered):
             port, starboard = (
                 [piece.limit(reach) for piece in chains[side] if first <= piece.first < last]
@@ -182,8 +181,7 @@ class _Design:
             )
             self.limits["port"] += port
             self.limits["starboard"] += starboard
-            end = sections.plane.position(*sections.points_m[last])
-            self.patches += patches(port, starboard, end)
+            self.patches += patches(port, starboard)
 
     def _guide(
         self, reach: Reach, chains: Mapping[Side, list[Piece]], start_m: float, end_m: float
@@ -222,4 +220,4 @@ def _open_cells(reach: Reach) -> Bools:
     open_cells = np.zeros(sections.cells, dtype=bool)
     open_cells[sections.own_cells] = True
     open_cells[1:-1] &= sound[1:-1] & reach.water.safe[:-2] & reach.water.safe[2:]
-    return open_cells & reach.sight.usable.any(axis=1)
+    return open_cells & reach.sight.some_usable

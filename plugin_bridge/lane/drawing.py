@@ -7,7 +7,6 @@ import shapely
 
 from plugin_bridge.geo.angles import signed_deg
 from plugin_bridge.geo.arrays import Floats
-from plugin_bridge.geo.position import Position
 from plugin_bridge.isolines.field import Field
 from plugin_bridge.isolines.trace import LONGEST_CHORD_M, Curve, refined
 from plugin_bridge.lane.scheme import Limit, Patch
@@ -21,16 +20,16 @@ def drawn(field: Field, value: float, points_m: Floats) -> Curve:
     """The isoline through these points of it, with as many vertices as its bends need."""
     chords = np.diff(points_m @ np.array([1, 1j]))
     sag_m = np.abs(np.angle(chords[1:] * chords[:-1].conj())) * np.abs(chords).max() / 8
-    if not len(sag_m) or sag_m.max() > _TOLERANCE_M:
+    if not len(sag_m) or sag_m.max() > 2 * _TOLERANCE_M:
         points_m = refined(field, value, points_m, 2 * _TOLERANCE_M)
     few = shapely.simplify(shapely.LineString(points_m), _TOLERANCE_M, preserve_topology=False)
     line_m = shapely.get_coordinates(shapely.segmentize(few, LONGEST_CHORD_M))
     return Curve(*field.on_ellipsoid(value, line_m))
 
 
-def patches(port: Sequence[Limit], starboard: Sequence[Limit], end: Position) -> list[Patch]:
-    """The water between two unbroken chains of limits, which end abeam of `end`."""
-    start = port[0].start
+def patches(port: Sequence[Limit], starboard: Sequence[Limit]) -> list[Patch]:
+    """The water between two unbroken chains of limits."""
+    start, end = port[0].gates[0].position, port[-1].gates[1].position
 
     def vertices(chain: Sequence[Limit]) -> Floats:
         return np.vstack([np.column_stack([p.curve.lon_deg, p.curve.lat_deg]) for p in chain])

@@ -92,7 +92,7 @@ def gaps_in_lane(
         bool(shapely.dwithin(chart.shapes, chord, near_m + 1).any())
         for chord, near_m in zip(_chords(sections)[cramped], clearance_m[cramped], strict=True)
     ]
-    unseen = sight.usable.sum(axis=1) == 0
+    unseen = ~sight.some_usable
     causes: dict[Cause, Bools] = {
         "danger": _struck_cells(sections, strikes),
         "uncharted": cramped & _uncharted_cells(sections, chart, needed_m + beam_m / 2),

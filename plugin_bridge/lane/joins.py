@@ -20,7 +20,7 @@ CELLS_PER_KNOT = 4
 SHORTEST_CELLS = 5
 _LONGEST_KNOTS = 24
 _STARTS_AT_ONCE = 24
-_SHORTLIST = 400
+_SHORTLIST = 160
 # Tolls as shares of the wanted length of a piece.
 _LEAST_TOLL, _MOST_TOLL = 0.02, 0.3
 _GAP_PER_M = 3.0

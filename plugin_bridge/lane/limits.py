@@ -61,8 +61,6 @@ class Piece:
 
     def limit(self, reach: Reach) -> Limit:
         sections, part = reach.sections, slice(self.first, self.last + 1)
-        start = sections.plane.position(*sections.points_m[self.first])
-        north_rad = sections.plane.north_rad(start)
         quantity = self.field.quantity
         return Limit(
             side=self.side,
@@ -72,11 +70,7 @@ class Piece:
             along_m=sections.along_m[part],
             offset_m=self.offset_m,
             sigma_m=float(self.sigma_m.max()),
-            start=start,
-            gate_rad={
-                side: compass(math.atan2(*rays[self.first]) - north_rad)
-                for side, rays in sections.rays.items()
-            },
+            gates=(sections.gate(self.first), sections.gate(self.last)),
         )
 
 

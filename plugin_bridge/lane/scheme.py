@@ -26,6 +26,18 @@ Cause = Literal[
 
 
 @dataclass(frozen=True, eq=False)
+class Gate:
+    """A line across the lane: from a point of the track, on one bearing to each side.
+
+    It is abeam, except on the inside of a tight bend.
+    """
+
+    along_m: float
+    position: Position
+    bearing_rad: Mapping[Side, float]
+
+
+@dataclass(frozen=True, eq=False)
 class Limit:
     """One reading, of midships, to keep above or below one number."""
 
@@ -38,9 +50,8 @@ class Limit:
     """How far out from the track it lies at each of `along_m`."""
     sigma_m: float
     """The reading's error in metres, biases counted, where it is largest."""
-    start: Position
-    gate_rad: Mapping[Side, float]
-    """It comes into force at the lines on these bearings from `start`, which is on the track."""
+    gates: tuple[Gate, Gate]
+    """It is in force between these."""
 
     @property
     def start_m(self) -> float:

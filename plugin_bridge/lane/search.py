@@ -67,7 +67,7 @@ class Window:
         self._along_m = reach.sections.along_m[first - 1 : last + 2]
         self._corridor_m = np.maximum(corridor_m[:, None], 1.0).astype(np.float32)
         untracked = ~search.tracked[cells][:, pool.chosen]
-        hidden = ~reach.sight.usable[cells][:, pool.chosen]
+        hidden = ~reach.sight.usable[side][cells][:, pool.chosen]
         self._demand = untracked + np.float32(100) * hidden
         rank = np.where(hidden, np.inf, pool.range_m).argsort(axis=1).argsort(axis=1)
         far = rank >= reach.settings.most_marks

@@ -21,7 +21,7 @@ from plugin_bridge.geo.arrays import Bools, Floats, Ints
 from plugin_bridge.geo.plane import LocalPlane
 from plugin_bridge.geo.position import Position
 from plugin_bridge.isolines.field import lengths
-from plugin_bridge.lane.scheme import SIDES, SIGN, Side
+from plugin_bridge.lane.scheme import SIDES, SIGN, Gate, Side
 from plugin_bridge.model.ship import LinearTurning, Ship
 from plugin_bridge.model.track import Track
 
@@ -59,6 +59,12 @@ class Sections:
     @property
     def own_cells(self) -> slice:
         return slice(SPARE_CELLS, self.cells - SPARE_CELLS)
+
+    def gate(self, at: int) -> Gate:
+        position = self.plane.position(*self.points_m[at])
+        north_rad = self.plane.north_rad(position)
+        bearings = {side: math.atan2(*self.rays[side][at]) - north_rad for side in SIDES}
+        return Gate(float(self.along_m[at]), position, bearings)
 
     def place(self, side: Side, offset_m: Floats, part: slice = slice(None)) -> Floats:
         """Points at one offset for each of these sections."""

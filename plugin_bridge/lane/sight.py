@@ -6,8 +6,9 @@ well to seaward of it. Heights are not known, so all other land hides it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -15,7 +16,7 @@ import shapely
 from plugin_bridge.geo.arrays import Bools, Floats, Ints
 from plugin_bridge.isolines.field import lengths
 from plugin_bridge.lane.chart import Shapes
-from plugin_bridge.lane.scheme import SIDES
+from plugin_bridge.lane.scheme import SIDES, Side
 from plugin_bridge.lane.sections import Sections, cross
 from plugin_bridge.lane.water import Water
 from plugin_bridge.model.marks import Mark
@@ -35,23 +36,34 @@ _SECTORS = 8
 class Sight:
     marks: tuple[Mark, ...]
     marks_m: Floats
-    usable: Bools
-    """By cell and mark: it can be tracked from anywhere across the safe water."""
     usable_on_track: Bools
+    """By cell and mark."""
+    usable: Mapping[Side, Bools]
+    """It can be tracked from the track out to the edge of safe water on that side."""
     in_range: Bools
     """By cell: some mark is in range, seen or not."""
 
+    @cached_property
+    def _worth(self) -> Floats:
+        """A mark counts for more where it has few rivals."""
+        rivals = np.maximum(self.usable_on_track.sum(axis=1, keepdims=True), 1)
+        worth: Floats = sum(self.usable.values(), 0.2 * self.usable_on_track) / rivals
+        return worth * [0.5 if mark.floating else 1.0 for mark in self.marks]
+
+    @property
+    def some_usable(self) -> Bools:
+        """By cell: each side has a mark."""
+        some: Bools = self.usable["port"].max(axis=1) & self.usable["starboard"].max(axis=1)
+        return some
+
     def pool(self, points_m: Floats, part: slice, size: int, needed: Bools | None = None) -> Ints:
         """The most useful marks for these cells: long in sight, near, fixed, and all round."""
-        usable = self.usable[part] | self.usable_on_track[part]
-        # A mark counts for more where it has few rivals.
-        worth = (self.usable[part] + 0.1 * usable) / np.maximum(usable.sum(axis=1), 1)[:, None]
-        seen = np.flatnonzero(usable.any(axis=0))
+        worth = self._worth[part].sum(axis=0)
+        seen = np.flatnonzero(worth)
         if len(seen) <= size:
             return seen
         away_m = self.marks_m[seen] - points_m[part].mean(axis=0)
-        score = worth.sum(axis=0)[seen] / (1.0 + lengths(away_m) / 4000.0)
-        score *= [0.5 if self.marks[index].floating else 1.0 for index in seen]
+        score = worth[seen] / (1.0 + lengths(away_m) / 4000.0)
         sector = (np.arctan2(*away_m.T) / math.tau * _SECTORS // 1).astype(int)
         order = np.lexsort((-score, sector))
         score[order] *= 0.7 ** (
@@ -73,8 +85,9 @@ def marks_in_sight(
 ) -> Sight:
     views_m = _viewpoints(sections, water)
     shore = _Shore(land)
-    usable = np.zeros((len(views_m), len(marks)), dtype=bool)
-    on_track, in_range = usable.copy(), np.zeros(len(views_m), dtype=bool)
+    # From the track, from across the port side, and from across the starboard.
+    clear = np.zeros((3, len(views_m), len(marks)), dtype=bool)
+    in_range = np.zeros(len(views_m), dtype=bool)
     for index, mark_m in enumerate(marks_m):
         near = np.flatnonzero(lengths(sections.points_m - mark_m) < radar_range_m)
         if not len(near):
@@ -82,14 +95,14 @@ def marks_in_sight(
         in_range[near] = True
         away_m = views_m[near] - mark_m
         range_m = lengths(away_m)
-        seen = (
-            range_m < shore.horizon_m(mark_m, min(radar_range_m, range_m.max() + 1))[_bin(away_m)]
-        )
-        on_track[near, index] = seen[:, 0] & (range_m[:, 0] > 2 * NEAREST_M)
-        usable[near, index] = seen.all(axis=1) & (range_m[:, 0] > 2 * NEAREST_M)
-    return Sight(
-        tuple(marks), marks_m, usable[:-1] & usable[1:], on_track[:-1] & on_track[1:], in_range[1:]
-    )
+        reach_m = min(radar_range_m, range_m.max() + 1)
+        seen = range_m < (shore.horizon_m(mark_m, reach_m)[_bin(away_m)] if len(land) else reach_m)
+        on_track = seen[:, 0] & (range_m[:, 0] > 2 * NEAREST_M)
+        across = seen[:, 1:].reshape(len(near), 2, -1).all(axis=2).T
+        clear[:, near, index] = on_track, *(across & on_track)
+    from_track, port, starboard = clear[:, :-1] & clear[:, 1:]
+    usable: dict[Side, Bools] = {"port": port, "starboard": starboard}
+    return Sight(tuple(marks), marks_m, from_track, usable, in_range[1:])
 
 
 def _viewpoints(sections: Sections, water: Water) -> Floats:

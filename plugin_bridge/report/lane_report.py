@@ -105,7 +105,11 @@ def _bases(lane: Lane) -> list[dict[str, object]]:
         if len(marks := limit.isoline.quantity.marks) > 1:
             first.setdefault(frozenset(mark.name for mark in marks), limit)
     return [
-        {"marks": sorted(names), "start_along_m": rounded(x.start_m, 1), **position_json(x.start)}
+        {
+            "marks": sorted(names),
+            "start_along_m": rounded(x.start_m, 1),
+            **position_json(x.gates[0].position),
+        }
         for names, x in first.items()
     ]
 

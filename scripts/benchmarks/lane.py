@@ -83,16 +83,19 @@ def _live_ms(waters: Waters) -> float:
             for use in lane.acquisitions
             if use.start_m <= along_m <= use.end_m
         }
-        situation = Situation(along_m, instruments, own, tracked, Progress(1, along_m, 0.0, True))
+        progress = Progress(1, along_m, 0.0, on_route=True)
+        situation = Situation(
+            along_m, instruments, own, radar_own=own, tracked=tracked, progress=progress
+        )
         start_s = time.process_time()
-        watch.assess(replace(situation, radar_own=own)), watch.features(), watch.readouts()
+        watch.assess(situation), watch.features(), watch.readouts()
         spent_s.append(time.process_time() - start_s)
     return 1000 * float(np.percentile(spent_s, 99))
 
 
 def _time_table() -> str:
     short, long = archipelago(1, legs=8), archipelago(1, legs=79)
-    short_s, long_s = min(_plan_s(short), _plan_s(short)), _plan_s(long)
+    short_s, long_s = (min(_plan_s(each), _plan_s(each)) for each in (short, long))
     crowded_s = _plan_s(archipelago(1, legs=8, marks_per_km=10.0))
     miles = math.floor(long.passage.turns.track.along_m[-1] / 1852)
     rows = [

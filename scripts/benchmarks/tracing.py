@@ -69,7 +69,7 @@ def main() -> None:
     rows = []
     for name, weights in _CURVES.items():
         quantity = Quantity.ranges(_MARKS[: len(weights)], weights)
-        isoline = Isoline(quantity, quantity.value_at(_PLANE.position(-1100.0, 1400.0)))
+        isoline = Isoline(quantity, quantity.value_at(_PLANE.position(-1100.0, 3000.0)))
         ours = partial(trace, isoline, _PLANE.origin, _REACH_M)
         error_m = _error_m(isoline, [_PLANE.project(c.lat_deg, c.lon_deg) for c in ours()])
         count = 32

@@ -26,9 +26,15 @@ def of_kind(document, kind):
 
 @pytest.mark.parametrize(
     "words",
-    ["range north", "bearing mast", "angle north south", "ellipse north south", "hyperbola south mast",
-     "multifocal north south mast --weights 1,-2,1.5"],
-)  # fmt: skip
+    [
+        "range north",
+        "bearing mast",
+        "angle north south",
+        "ellipse north south",
+        "hyperbola south mast",
+        "multifocal north south mast --weights 1,-2,1.5",
+    ],
+)
 def test_a_family_holds_its_equations_across_180(isolane, marks, check_overlay, words):
     document = isolane("isolines", *words.split(), "--marks", marks, "--format", "geojson").json
     check_overlay(document)

@@ -184,10 +184,29 @@ def test_inside_a_tight_bend_the_alarm_agrees_with_the_drawn_lane():
     bridge = Bridge("corner")
     polygon = bridge.waters.polygon(bridge.lane)
     for east_m, north_m in np.random.default_rng(1).uniform((-300, -600), (600, 300), (300, 2)):
+        bridge.follower = TrackFollower(bridge.waters.brief.route, bridge.lane.track)
         bridge.at(east_m, north_m, math.pi / 4)
         point = shapely.Point(east_m, north_m)
         if polygon.boundary.distance(point) > 3:
             assert (min(bridge.watch.margins_m) > 0) == polygon.contains(point)
+
+
+def test_the_watch_never_says_inside_in_unsafe_water_by_a_fan_of_joins():
+    shoals = [("shoal", shapely.Point(place).buffer(110)) for place in ((0, -500), (330, -520))]
+    waters = Waters.laid_out(
+        [(0, -2000), (0, 0), (1600, -1400)], ALL_ROUND, shoals, corridor_m=500.0
+    )
+    waters = waters.but(ship=LAUNCH)
+    bridge = Bridge()
+    bridge.waters, bridge.lane = waters, waters.lane()
+    bridge.watch, polygon, inside = LaneWatch(bridge.lane, LAUNCH), waters.polygon(bridge.lane), 0
+    for east_m, north_m in np.random.default_rng(2).uniform((-400, -1400), (1200, 300), (600, 2)):
+        bridge.follower = TrackFollower(waters.brief.route, bridge.lane.track)
+        bridge.at(east_m, north_m, math.radians(65))
+        if None not in bridge.watch.margins_m and min(bridge.watch.margins_m) > 0:
+            inside += 1
+            assert polygon.distance(shapely.Point(east_m, north_m)) < 1
+    assert inside > 50
 
 
 def test_far_outside_no_other_branch_says_inside():

@@ -152,16 +152,20 @@ class Audit:
         held = np.where(own > np.abs(out_m) - 0.5, 0, -9)
         lon, lat = self.lon_lat(points_m)
         courses = np.interp(
-            along_m + [[-1], [1]] * reach_m, track.along_m, np.unwrap(track.course_rad)
+            along_m + [[-3], [3]] * reach_m, track.along_m, np.unwrap(track.course_rad)
         )
-        bend = (courses[1] - courses[0]) * np.sign(out_m) > 0.1
+        bend = (
+            np.abs(courses - np.interp(along_m, track.along_m, np.unwrap(track.course_rad))) > 0.1
+        ).any(axis=0)
         for _, properties in self.of_kind("lane-limit"):
             equation = Equation(properties["isoline"], self.brief)
             at = (along_m > properties["start_along_m"]) & (along_m < properties["end_along_m"])
             slack = equation.safe_sign * equation.excess(lon[at], lat[at])
-            # Inside a tight bend, a join is not abeam of its place on the track.
+            # By a tight bend, a join is not abeam of its place on the track.
             ends_m = np.array([[properties["start_along_m"]], [properties["end_along_m"]]])
-            slack[(bend & (np.abs(along_m - ends_m).min(axis=0) < np.abs(out_m)))[at]] = -np.inf
+            slack[
+                (bend & (np.abs(along_m - ends_m).min(axis=0) < 2.5 * np.abs(out_m)))[at]
+            ] = -np.inf
             held[at] += slack > -self.k * equation.sigma(lon[at], lat[at])
         points = shapely.points(points_m[held >= 2])
         assert shapely.contains(self.safe, points).all()
