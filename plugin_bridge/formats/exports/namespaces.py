@@ -23,7 +23,7 @@ _URI = re.compile(
 
 
 def mend_namespaces(root: Element, own_namespace: str) -> list[str]:
-    """In place. Gives the `xsi:type` values left out, which name no type of another namespace."""
+    """In place. Gives what was left out: a bad `xml:id`, or an `xsi:type` that is no maker's."""
     left_out: list[str] = []
     _mend(root, {"xml": _XML}, own_namespace, left_out)
     return left_out
@@ -47,7 +47,10 @@ def _mend(element: Element, outer: Mapping[str, str], own: str, left_out: list[s
     for name, value in plain:
         prefix, _, local = name.rpartition(":")
         meaning = scope[prefix] if prefix else "", local
-        if meaning == (XSI, "type") and scope.get(value.strip().rpartition(":")[0], own) == own:
+        no_type = (
+            meaning == (XSI, "type") and scope.get(value.strip().rpartition(":")[0], own) == own
+        )
+        if no_type or (name == "xml:id" and not re.fullmatch(r"[^\W\d][\w.-]*", value)):
             left_out.append(f"{element.tag}/{name}={value}")
         elif meaning not in seen:
             seen.add(meaning)

@@ -144,6 +144,12 @@ def test_a_type_that_no_schema_could_have_is_left_out_aloud(kind):
     assert f"extension/xsi:type={kind}" in said[0]
 
 
+def test_an_id_that_xml_forbids_is_left_out():
+    text, said = with_extension('<extension><a xml:id="1 2"/><b xml:id="good"/></extension>')
+    assert re.findall('xml:id="(.*?)"', text) == ["good"]
+    assert "a/xml:id=1 2" in said[0]
+
+
 PREFIXES = st.sampled_from(["", "a:", "b:", ":", "a:b:", "xml:", "xmlns:", "xsi:", "é:", "a-1:"])
 NAMES = st.builds(str.__add__, PREFIXES, st.sampled_from(["a", "b", "xml", "xmlns", "type"]))
 NAMES |= st.sampled_from(["a:", "a:1", "a:-b", "xmlns:", "xmlns:1", "xmlns:a", "xmlns:b"])
