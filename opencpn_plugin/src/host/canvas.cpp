@@ -93,7 +93,7 @@ void Canvas::Show(const Scene& scene) {
   scene_ = scene;
   wxWindow* window = index_ < GetCanvasCount() ? GetCanvasByIndex(index_) : nullptr;
   if (window == nullptr || !view_) return;
-  if (changed) easel_.Order(scene_, view_);
+  Order(changed);
   // While frames come anyway, as in a pan, the painting goes with the next.
   if (std::chrono::steady_clock::now() - drawn_ < std::chrono::milliseconds(150)) return;
   // RequestRefresh would have the OpenGL mode render its charts afresh.
@@ -101,6 +101,16 @@ void Canvas::Show(const Scene& scene) {
     shown_ = latest;
     window->Refresh(false);
   }
+}
+
+// A chart on the move carries the last painting along, so it needs a new one only now and then.
+void Canvas::Order(bool scene_changed) {
+  const auto now = std::chrono::steady_clock::now();
+  const bool due = view_ != ordered_view_ && now - ordered_ > std::chrono::milliseconds(250);
+  if (!scene_changed && !due) return;
+  ordered_ = now;
+  ordered_view_ = view_;
+  easel_.Order(scene_, view_);
 }
 
 void Canvas::Follow(const PlugIn_ViewPort& viewport, bool plain) {
@@ -126,7 +136,7 @@ void Canvas::Follow(const PlugIn_ViewPort& viewport, bool plain) {
   const double m_per_px = zoom * std::cos(viewport.clat * M_PI / 180) / viewport.view_scale_ppm;
   view_ = std::make_shared<View>(
       View{size.x, size.y, zoom, m_per_px, {viewport.clat, viewport.clon}, project, covered});
-  easel_.Order(scene_, view_);
+  Order(false);
 }
 
 void Canvas::Draw(const PlugIn_ViewPort& viewport, wxDC* dc) {

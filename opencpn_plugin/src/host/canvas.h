@@ -26,14 +26,15 @@ class Canvas {
     Surface holds;
   };
 
+  void Order(bool scene_changed);
   void Follow(const PlugIn_ViewPort& viewport, bool plain);
   static void DrawWithGl(const Sprite& sprite, const cairo_matrix_t& place, Texture& texture);
 
   const int index_;
   Scene scene_;
   PlugIn_ViewPort viewport_{};
-  std::chrono::steady_clock::time_point drawn_;
-  std::shared_ptr<const View> view_;
+  std::chrono::steady_clock::time_point drawn_, ordered_;
+  std::shared_ptr<const View> view_, ordered_view_;
   std::shared_ptr<const Easel::Result> shown_;
   Texture chart_, banner_;
   Easel easel_;
