@@ -187,12 +187,13 @@ class Engine:
             self.outgoing.alert_list(self.board.alerts)
         if self.on_second is None:
             return
-        heading = watches.instruments.fresh(Heading, time_s)
+        void = self.decoder.is_void
+        heading = None if void(Heading, time_s) else watches.instruments.fresh(Heading, time_s)
         self.on_second(
             Snapshot(
                 time_s=time_s,
                 utc_s=utc_s,
-                gnss=watches.position.gnss,
+                gnss=None if void(GnssFix, time_s) else watches.position.gnss,
                 heading_rad=heading.heading_rad if heading else None,
                 echoes=tuple(watches.instruments.echoes(time_s)),
                 fix=watches.position.fix,

@@ -117,6 +117,19 @@ def test_no_alert_sounds_at_a_desk_until_a_route_needs_a_position(brief):
     assert ticks(engine, [100])["gnss-lost"].audible
 
 
+def test_a_second_whose_sensors_say_void_has_no_position_or_heading():
+    seen, lines = [], []
+    for second, status in enumerate("AAVV"):
+        place = "6000.0", "N", "00500.0", "E"
+        lines += [
+            sentence("GPRMC", f"12000{second}", status, *place, "5", "10", "010626", "", ""),
+            sentence("HETHS", "10.0", status),
+        ]
+    list(Engine(generic_ship(), on_second=seen.append).read_log(map(str.encode, lines)))
+    known = [(each.gnss is not None, each.heading_rad is not None) for each in seen]
+    assert known == [(True, True), (True, True), (False, False), (False, False)]
+
+
 def host_sails(engine, seconds, step_deg=1e-5):
     for second in seconds:
         engine.handle(events.HostShip(60 + second * step_deg, 5, 0, 1.1, math.radians(3), second))
