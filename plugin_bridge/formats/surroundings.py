@@ -1,7 +1,7 @@
 """The marks and dangers of several files, as one set of each."""
 
-import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -66,11 +66,14 @@ def joined_marks(first: tuple[Mark, ...], more: Iterable[Mark]) -> tuple[Mark, .
     for mark in first:
         bands.setdefault(_band(mark), []).append(mark)
     marks = {mark.name: mark for mark in first}
+    namesakes: Counter[str] = Counter()
     for mark in more:
         near = (other for step in (-1, 0, 1) for other in bands.get(_band(mark) + step, ()))
         if all(mark.position.distance_to(other.position) > _SAME_MARK_M for other in near):
-            names = itertools.chain([mark.name], (f"{mark.name} ({n})" for n in itertools.count(2)))
-            name = next(name for name in names if name not in marks)
+            name = mark.name
+            while name in marks:
+                namesakes[mark.name] += 1
+                name = f"{mark.name} ({namesakes[mark.name] + 1})"
             marks[name] = mark if name == mark.name else replace(mark, name=name)
     return tuple(marks.values())
 
