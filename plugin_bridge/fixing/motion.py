@@ -28,6 +28,7 @@ from plugin_bridge.model.readings import WaterSpeed
 from plugin_bridge.model.ship import Ship
 
 _RECENTRE_M = 1000.0
+_SYMMETRISE_EVERY_S = 60.0  # rounding would tell after days at anchor
 _LOG_GATE = 25.0
 _LEAST_LOG_STEP_S = 0.4
 _TURN_FADES_S = 20.0
@@ -116,6 +117,7 @@ class Motion:
         if math.hypot(moved[0], moved[1]) > _RECENTRE_M:
             self._centre_on(self.plane.position(moved[0], moved[1]))
             self.bank.states[:, :2] -= moved[:2]
+        if time_s % _SYMMETRISE_EVERY_S < dt_s:
             self.bank.symmetrise()
 
     def wants(self, log: WaterSpeed) -> bool:

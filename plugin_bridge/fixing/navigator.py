@@ -74,9 +74,10 @@ class RadarNavigator:
             return
         self.index, self._trial = MarkIndex(marks), None
         self._lookout.reset()
-        self._named = {
-            track: mark and self.index.by_name.get(mark.name) for track, mark in self._named.items()
-        }
+        self._named, self._pending = (
+            {key: mark for key, mark in names.items() if not mark or mark in self.index.marks}
+            for names in (self._named, self._pending)
+        )
         if self.lock:
             self.lock.set_index(self.index)
 
@@ -230,6 +231,7 @@ class RadarNavigator:
 
     def _judge(self, report: Report) -> None:
         found, trial, self._trial = report.found, self._trial, None
+        self._disputed = False  # it lasts only as long as searches keep refuting the fix
         if found is None:
             return
         marks = {
@@ -241,7 +243,7 @@ class RadarNavigator:
             for track, landmark in list(trial.landmarks.items()):
                 if marks.get(track) != landmark.mark:
                     trial.release(track)
-            self.lock, self._disputed = trial, False
+            self.lock = trial
             self._lookout.reset()
         elif found.log_odds >= _CONVINCING and len(marks) >= 2 and self._is_news(found, marks):
             self._trial = self._start(found.scanner, marks, report.outlook)
@@ -257,7 +259,7 @@ class RadarNavigator:
         state, covariance, _ = lock.motion.predicted(self._time_s)
         off_m = lock.motion.plane.position(*state[:2]).distance_to(found.scanner)
         refuted = off_m > 300.0 + 4 * math.sqrt(covariance[0, 0] + covariance[1, 1])
-        self._disputed = self._disputed or (refuted and len(marks) >= len(lock.in_use) + 3)
+        self._disputed = refuted and len(marks) >= len(lock.in_use) + 3
         return len(marks) >= 3 or self._time_s - lock.used_s > _RECKONED_S
 
 

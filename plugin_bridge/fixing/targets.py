@@ -35,7 +35,8 @@ class Trend:
     _north_ms: float = 0.0
 
     def add(self, time_s: float, east_m: float, north_m: float) -> None:
-        if not self.weight:
+        if not self.weight or time_s > self.last_s + 2 * TRACK_FRESH_S:
+            self.weight = self._time_s2 = self._east_ms = self._north_ms = 0.0
             self.first_s = self.last_s = time_s
         fade = math.exp(-max(time_s - self.last_s, 0.0) / self.memory_s)
         before = self.weight * fade
@@ -75,6 +76,7 @@ class Target:
         """`run_m` is own ship's run by heading and log."""
         last, self.echo = self.echo, echo
         if echo.bearing_rad is None:
+            self.drift = Trend(_DRIFT_MEMORY_S)
             return
         east, north = east_north(echo.bearing_rad, echo.range_m)
         if last.bearing_rad is not None:

@@ -95,6 +95,14 @@ def test_the_radars_noise_is_learnt(sigma, correlation_s):
     assert channel.correlation_s == pytest.approx(correlation_s, rel=0.55)
 
 
+def test_a_trend_starts_again_after_a_silence():
+    trend = Trend(30.0)
+    for time_s, east_m in ((0.0, 0.0), (5.0, 0.0), (90_000.0, 700.0), (90_002.0, 704.0)):
+        trend.add(time_s, east_m, 0.0)
+    assert trend.age_s == 2.0
+    assert trend.velocity_ms == pytest.approx((2.0, 0.0))
+
+
 def test_a_radar_that_repeats_itself_is_not_taken_as_perfect():
     channel, thread = Channel(25.0, 10.0, 1.0), Thread()
     for report in range(1000):
