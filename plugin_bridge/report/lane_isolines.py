@@ -28,7 +28,7 @@ from plugin_bridge.report.table import printable, table
 
 _UNITS = Units()
 _GRID = 101
-_LEVELS_M = (0, 2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200, 300, 500)
+_LEVELS_M = (2, 3, 5, 7, 10, 15, 20, 25, 30, 40, 50, 75, 100, 150, 200, 300, 500)
 _MOST_BANDS = 6
 _ISOLINE = Style("ink", width_px=1.5)
 
@@ -56,8 +56,10 @@ class Exploration:
     def bands_m(self) -> list[tuple[int, int]]:
         """The best few bands of radial error that are found in the area."""
         errors_m = self.errors_m
-        bands = (b for b in pairwise(_LEVELS_M) if ((errors_m > b[0]) & (errors_m <= b[1])).any())
-        return list(bands)[:_MOST_BANDS]
+        # A speck is not worth a shade of its own.
+        levels_m = [level for level in _LEVELS_M if (errors_m <= level).mean() >= 0.01]
+        bands = pairwise([math.floor(errors_m.min()), *levels_m])
+        return [band for band in bands if (errors_m > band[0]).any()][:_MOST_BANDS]
 
 
 def explored_features(explored: Exploration) -> list[Feature]:
@@ -90,8 +92,7 @@ def explored_page(explored: Exploration) -> str:
         for mark in explored.marks:
             chart.label(mark.position, mark.name, "landmark")
         for isoline, curves in explored.traced:
-            at = len(curves[0].lat_deg) // 3
-            chart.label(Position(curves[0].lat_deg[at], curves[0].lon_deg[at]), _value(isoline))
+            chart.label(Position(curves[0].lat_deg[0], curves[0].lon_deg[0]), _value(isoline))
     bands = ", ".join(f"{low}–{high} m" for low, high in explored.bands_m)
     notes = [_area(explored), _accuracy_text(explored)]
     notes += [f"Shades, from the darkest: {bands}."] if bands else []

@@ -248,3 +248,15 @@ def test_the_cue_is_passed_at_the_wheel_over():
         if "passed" in bridge.readout("radar-cue").detail:
             break
     assert north_m == pytest.approx(-wheel_over_m, abs=14)
+
+
+def test_a_ship_on_her_track_has_no_lane_alert_though_gnss_is_dragged_away(isolane, data):
+    route = data / "routes/norway/NCA_Bergen_Marstein_Vatlestr_In_20250731.rtz"
+    seconds = isolane(
+        "replay", data / "passages/bergen_spoofed.nmea", "--route", route, "--format", "jsonl",
+        "--ship", data / "passages/ship.toml", "--marks", data / "marks/bergen_lights.csv",
+        "--dangers", data / "chart/bergen_land.geojson",
+    ).lines  # fmt: skip
+    raised = {name for second in seconds for name in second["alerts"]}
+    assert "gnss-mismatch" in raised
+    assert not raised & {"lane-near", "lane-outside"}
