@@ -70,7 +70,7 @@ void Sounder::Update(const wire::Picture& picture, Time now) {
 void Sounder::Play(int pips) {
   const wxString file = DataFile(wxString::Format("pips-%d.wav", pips));
   if (!wxFileExists(file) && !WriteWholeFile(file, Wave(pips))) return Fail();
-  const std::wstring path = file.ToStdWstring();
+  const std::wstring& path = file.ToStdWstring();
   const std::array<const wchar_t*, 5> command{
       L"sh", L"-c",
       L"for player in pw-play paplay aplay afplay; do $player \"$0\" 2>/dev/null && exit; done",
