@@ -30,6 +30,14 @@ class Doubts:
     def gnss_unchecked(self) -> bool:
         return _MISMATCH in self._inherited
 
+    @property
+    def gnss_distrusted(self) -> bool:
+        return _MISMATCH in self.standing
+
+    def trust_gnss(self) -> None:
+        self._inherited.discard(_MISMATCH)
+        self.standing.discard(_MISMATCH)
+
     def own(self, watch: PositionWatch) -> OwnShip | None:
         return watch.radar_own if self.gnss_unchecked else watch.own
 

@@ -98,6 +98,8 @@ class Engine:
                 self.watches.keep_station(event.order)
             case events.NameTarget():
                 self.watches.name_target(event.number, event.mark)
+            case events.TrustGnss():
+                self.watches.trust_gnss()
             case events.Answer():
                 self._answer(event)
             case events.Trouble():

@@ -99,6 +99,11 @@ class NameTarget:
 
 
 @dataclass(frozen=True, slots=True)
+class TrustGnss:
+    """The navigator ends a distrust of GNSS."""
+
+
+@dataclass(frozen=True, slots=True)
 class Answer:
     """The navigator answers one alert, or all."""
 
@@ -135,6 +140,7 @@ Event = (
     | StandingOrders
     | KeepStation
     | NameTarget
+    | TrustGnss
     | Answer
     | Trouble
     | Handover

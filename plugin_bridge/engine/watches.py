@@ -66,6 +66,10 @@ class Watches:
     def name_target(self, number: int, mark: str | None) -> None:
         self._faults.attempt(_POSITION, self.position.name_target, number, mark)
 
+    def trust_gnss(self) -> None:
+        self.position.trust_gnss()
+        self.doubts.trust_gnss()
+
     def follow(self, passage: Passage | None, orders: StandingOrders) -> None:
         """A watch whose plan has not changed carries on, with what it knows."""
         before, told = self._passage, self._orders

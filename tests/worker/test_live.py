@@ -83,3 +83,20 @@ def test_a_recording_that_cannot_go_on_says_so_and_the_worker_does(bench, activa
     store(peer)
     peer.until(lambda: "recording-stopped" not in peer.alerts())
     assert peer.drawn("wheel-over")
+
+
+def test_a_distrust_of_gnss_outlasts_the_marks_until_the_navigator_ends_it(
+    bench, files, examples, isolane
+):
+    faults = "--spoof", 100, "--spoof-jump", 300, "--drop", "radar:150", "--duration", 900
+    lines = isolane("simulate", examples / "route.rtz", *files, *faults).out.encode().splitlines()
+    peer = bench.pair(*files)
+    assert "not distrusted" in peer.click("trust-gnss").text
+    peer.until(lambda: peer.drawn("landmark"))
+    peer.sail(lines[:-600])
+    form = peer.click("trust-gnss")
+    assert "spoofed" in peer.submit(form, "form").fields[0].error
+    assert peer.readout("position").value != "GNSS"
+    peer.submit(form, "picture", checked=1)
+    rest = iter(lines[-600:])
+    peer.until(lambda: peer.sail([next(rest)]) or peer.readout("position").value == "GNSS")

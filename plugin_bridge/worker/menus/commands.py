@@ -7,6 +7,7 @@ from plugin_bridge.errors import InputError
 from plugin_bridge.worker import isolane_pb2 as wire
 from plugin_bridge.worker.menus import marks, routes
 from plugin_bridge.worker.menus.desk import Desk
+from plugin_bridge.worker.menus.position import trust_gnss
 from plugin_bridge.worker.menus.preferences import preferences
 from plugin_bridge.worker.menus.station import station
 
@@ -22,6 +23,7 @@ _ITEMS: dict[str, tuple[str, str, _Action]] = {
     "findings": ("CANVAS", "Plan and findings…", routes.findings),
     "nearest-landmark": ("CANVAS", "Nearest landmark…", marks.landmark),
     "station": ("CANVAS", "Keep station…", station),
+    "trust-gnss": ("CANVAS", "Trust GNSS again…", trust_gnss),
     "import": ("CANVAS", "Import a route…", routes.import_route),
     "preview": ("ROUTE", "Preview on or off", routes.preview),
     "leg": ("ROUTE", "This leg and its turn…", routes.leg),
