@@ -50,6 +50,8 @@ class Soak:
                 m_per_px=30,
                 opengl=opengl,
                 isolane={"WorkerArguments": arguments},
+                # Or each jump of the ship passes a waypoint, until OpenCPN ends the route.
+                more={"Settings": {"AdvanceRouteWaypointOnArrivalOnly": 1}},
             )
         )
 
@@ -58,7 +60,9 @@ class Soak:
         wait_for(self._live, "the overlay", 120)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, TimeoutError):
+            error.add_note(f"The panel reads: {self._opencpn.screen.text(self._opencpn.panel)}")
         self._player.close()
 
     def round(self) -> None:
@@ -109,7 +113,7 @@ class Soak:
         self._player.fault = fault
         check()
         self._player.fault = None
-        wait_for(self._fixed, "the radar fix to return")
+        wait_for(self._fixed, f"the radar fix to return after {fault.__name__}")
         if self._worker() != worker:
             raise RuntimeError(f"the worker did not survive {fault.__name__}")
 
