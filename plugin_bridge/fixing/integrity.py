@@ -3,7 +3,8 @@
 The two are independent, so their difference d has the sum C of their covariances, and dᵀC⁻¹d is χ²
 with 2 degrees of freedom. A jump fails the test at once, and a slow drag as soon as it outgrows
 the two ellipses. GNSS is set aside the moment it fails, and distrusted if it goes on failing.
-Only agreement with a fix on two marks or more restores it: losing the radar fix does not.
+Only the navigator, or agreement with a fix on two marks or more, restores it: losing the radar fix
+does not.
 """
 
 import math
@@ -41,6 +42,11 @@ class GnssCheck:
     def gnss_lost(self) -> None:
         self.mismatch, self.offset_m = False, None
         self._failing_since_s = self._agreeing_since_s = None
+
+    def trust(self) -> None:
+        """On the navigator's word. A fix that still disagrees sets GNSS aside again."""
+        self.distrusted = self.mismatch = False
+        self._failing_since_s = None
 
     def compare(self, gnss: Position, covariance: Covariance, fix: RadarFix | None) -> None:
         if fix is None:
