@@ -74,15 +74,20 @@ def _as_sailed(
 
 def _matched(route: wire.Route, from_file: Route) -> dict[int, WaypointSettings]:
     """Points pair off in order, so a route sailed backwards does not take swapped limits."""
-    found, start = {}, 0
+    found, start, in_place = {}, 0, 0
     for index, point in enumerate(route.points):
         position = position_of(point)
         for at, waypoint in enumerate(from_file.waypoints[start:], start):
             near = abs(point.lat - waypoint.position.lat_deg) < _NEAR_DEG
             if near and position and position.distance_to(waypoint.position) < _SAME_PLACE_M:
-                found[index], start = settings_of(waypoint), at + 1
+                found[index], start, in_place = settings_of(waypoint), at + 1, in_place + 1
                 break
-    return found if len(found) > 1 else {}
+        else:
+            # A point that was dragged keeps its name, and its place in the order.
+            for waypoint in from_file.waypoints[start : start + 1]:
+                if waypoint.name and waypoint.name == point.name:
+                    found[index], start = settings_of(waypoint), start + 1
+    return found if in_place > 1 else {}
 
 
 def planned_route(route: wire.Route, details: list[WaypointSettings]) -> Route | None:
