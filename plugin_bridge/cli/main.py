@@ -1,5 +1,7 @@
 """The entry point: it finds the command, and turns bad input into exit 2."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -54,6 +56,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     # Our matrices are tiny: a pool of threads only costs memory and start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nor is there any use in collecting garbage on the way out: a tenth of a short command.
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file is UTF-8 in any locale; a terminal that cannot show a name is no reason to stop.

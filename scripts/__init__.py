@@ -1,0 +1,1 @@
+"""Development tools: the harness that drives OpenCPN, and the benchmarks."""
