@@ -96,5 +96,7 @@ def _overdue(last_s: float | None, allowed_s: float, time_s: float) -> bool:
 def _mismatch_text(check: GnssCheck) -> str:
     if check.offset_m is None:
         return "GNSS disagreed with the radar fix, and cannot be checked now"
+    if check.agreeing:
+        return "GNSS agrees with the radar fix again, but is not yet trusted"
     direction_rad, offset_m = direction_and_size(*check.offset_m)
     return f"GNSS is {offset_m:,.0f} m off the radar fix, towards {direction_text(direction_rad)}"

@@ -67,10 +67,6 @@ class PositionWatch:
         elif mark := self._radar.index.by_name.get(mark_name):
             self._radar.name_target(number, mark)
 
-    @property
-    def gnss_distrusted(self) -> bool:
-        return self._check.distrusted
-
     def trust_gnss(self) -> None:
         """Clears a distrust that no radar fix can. It returns if a radar fix still disagrees."""
         self._check.trust()

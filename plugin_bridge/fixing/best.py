@@ -37,7 +37,9 @@ _BEYOND_SIGHT_M = 400_000.0
 _SLENDER = 3.0  # the ellipse's length over its width
 _FINE_CUT = math.sin(math.radians(25.0))
 _MOST_SUSPECTS = 12
-_NO_CROSSING = "the lines of position do not cross: check the marks' names and the figures"
+_NO_CROSSING = (
+    "the lines of position do not cross: the marks are in line, or a name or a figure is wrong"
+)
 
 
 class _Explanation(NamedTuple):

@@ -39,6 +39,10 @@ class GnssCheck:
     def usable(self) -> bool:
         return not self.distrusted and self._failing_since_s is None
 
+    @property
+    def agreeing(self) -> bool:
+        return self._agreeing_since_s is not None
+
     def gnss_lost(self) -> None:
         self.mismatch, self.offset_m = False, None
         self._failing_since_s = self._agreeing_since_s = None

@@ -14,10 +14,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from plugin_bridge.fixing.kalman import Filter, Sight
+from plugin_bridge.fixing.kalman import FIRST_ECHO_SCALE, Filter, Sight
 from plugin_bridge.fixing.mark_index import MarkIndex
 from plugin_bridge.fixing.naming import Namer
-from plugin_bridge.fixing.noise import Thread
+from plugin_bridge.fixing.noise import Channel, Thread
 from plugin_bridge.fixing.spread import chi_squared
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark
@@ -30,7 +30,7 @@ _UNUSED = 16.0
 _OFF_MARK = 30.0
 _CREPT = 26.0
 _PULLED = 11.0
-_MEAN_S = 30.0
+_MEANS_S = (30.0, 150.0)  # for a target that slides, and for one that never was the mark
 _PULL_S = 25.0
 _LEAST_STEP_S = 0.9
 _LEAST_SCAN_S = 2.0
@@ -40,8 +40,11 @@ _WAIT_AFTER_REJECTION_S = 45.0
 _HOPELESS_M = 500.0
 _NEAR_M = 700.0  # nearer than this, a bearing's residual says more of the fix than of the radar
 _ECHO_EVIDENCE_S = 1800.0
-_MOST_ECHO_SCALE = 40.0
+_LEAST_ECHO_SCALE, _MOST_ECHO_SCALE = 0.5, 40.0
 _UNSEEN = 1.6
+
+_Error = tuple[float, float, Channel]
+"""Of a range or a bearing: its residual, the variance of its prediction, and the radar's noise."""
 
 
 @dataclass(slots=True)
@@ -55,7 +58,8 @@ class Landmark:
     crept: float = 0.0
     strikes: int = 0
     jumped: bool = False
-    means: list[float] = field(default_factory=lambda: [0.0, 0.0])
+    means: dict[tuple[int, float], float] = field(default_factory=dict)
+    """Running means of its residuals, by row of the sight and by memory."""
     pull: Floats = field(default_factory=lambda: np.zeros(5))
     threads: tuple[Thread, Thread] = field(default_factory=lambda: (Thread(), Thread()))
 
@@ -63,12 +67,27 @@ class Landmark:
         """It has missed two reports."""
         return time_s - self.echo.time_s > 2.5 * max(self.interval_s, _LEAST_SCAN_S)
 
+    def creep(self, errors: list[_Error], since_s: float, memory_s: float) -> float:
+        """Adds a report to the means of this memory, and gives their χ²."""
+        gain, crept = 1 - math.exp(-since_s / memory_s), 0.0
+        for row, (residual, doubt, channel) in enumerate(errors):
+            limit = 5 * math.sqrt(doubt + channel.variance)
+            mean = self.means.get((row, memory_s), 0.0)
+            mean += gain * (min(max(residual, -limit), limit) - mean)
+            self.means[row, memory_s] = mean
+            crept += mean**2 / (doubt + channel.mean_variance(memory_s))
+        return crept
+
 
 @dataclass(frozen=True, slots=True)
 class Rejection:
     time_s: float
     number: int
     mark: Mark
+
+
+def _misfit(errors: list[_Error]) -> float:
+    return sum(residual**2 / (doubt + channel.variance) for residual, doubt, channel in errors)
 
 
 class Lock:
@@ -138,7 +157,7 @@ class Lock:
             landmark = self.landmarks[echo.track]
         elif landmark.reports and echo.time_s < landmark.echo.time_s + _LEAST_STEP_S:
             return
-        self.filter.advance(echo.time_s)
+        self.keep_up(echo.time_s)
         self._take(landmark, self.filter.sight(echo, landmark.mark))
         if echo.time_s >= self._reviewed_s + _REVIEW_S:
             self._review(echo.time_s)
@@ -160,13 +179,9 @@ class Lock:
             self._blame(landmark)
 
     def _judge(self, landmark: Landmark, sight: Sight, since_s: float) -> None:
-        gain = 1 - math.exp(-since_s / _MEAN_S)
-        misfit = crept = 0.0
-        for row, (residual, variance, mean_variance) in enumerate(self._errors(sight, sight.mark)):
-            misfit += residual**2 / variance
-            limit = 5 * math.sqrt(variance)
-            landmark.means[row] += gain * (min(max(residual, -limit), limit) - landmark.means[row])
-            crept += landmark.means[row] ** 2 / mean_variance
+        errors = self._errors(sight, sight.mark)
+        misfit = _misfit(errors)
+        crept = max(landmark.creep(errors, since_s, memory_s) for memory_s in _MEANS_S)
         if not landmark.strikes:
             landmark.jumped = landmark.misfit < _STRAINED
         landmark.strikes = landmark.strikes + 1 if misfit > _OFF_MARK else 0
@@ -174,15 +189,11 @@ class Lock:
         landmark.reports += 1
         landmark.interval_s = max(since_s, 0.9 * landmark.interval_s)
 
-    def _errors(self, sight: Sight, without: Mark) -> list[tuple[float, float, float]]:
-        """For range and bearing: the residual, its variance, and that of its running mean."""
+    def _errors(self, sight: Sight, without: Mark) -> list[_Error]:
         residuals, doubts = self.filter.without(without, sight)
         doubts[0] += sight.echo.range_step_m**2 / 12
         channels = self.filter.noise.range, self.filter.noise.bearing
-        return [
-            (residual, doubt + channel.variance, doubt + channel.mean_variance(_MEAN_S))
-            for residual, doubt, channel in zip(residuals, doubts, channels, strict=False)
-        ]
+        return list(zip(residuals, doubts, channels, strict=False))
 
     def _blame(self, accused: Landmark) -> None:
         heard = [one for one in self.landmarks.values() if one.reports]
@@ -193,7 +204,7 @@ class Lock:
         strained = [
             (one.echo, [residual for residual, _, _ in rows])
             for one, rows in zip(heard, errors, strict=True)
-            if sum(residual**2 / variance for residual, variance, _ in rows) > _STRAINED
+            if _misfit(rows) > _STRAINED
         ]
         if len(strained) >= 2 and 2 * len(strained) > len(heard):
             self._loosen(strained)
@@ -204,7 +215,7 @@ class Lock:
         if not reused:
             self.rejections[echo.track] = Rejection(echo.time_s, echo.number, mark)
             for one in heard:
-                one.means, one.pull[:2], one.crept, one.strikes = [0.0, 0.0], 0.0, 0.0, 0
+                one.means, one.pull[:2], one.crept, one.strikes = {}, 0.0, 0.0, 0
 
     def _loosen(self, strained: list[tuple[Echo, list[float]]]) -> None:
         now_s = self.motion.time_s
@@ -217,7 +228,7 @@ class Lock:
         self.motion.quicken()
         self.motion.loosen(off_m, 2.0, along_m / 2, across_rad)
         for one in self.landmarks.values():
-            one.means, one.crept, one.strikes = [0.0, 0.0], 0.0, min(one.strikes, 1)
+            one.means, one.crept, one.strikes = {}, 0.0, min(one.strikes, 1)
             one.misfit, one.threads = 0.0, (Thread(), Thread())
 
     def _review(self, time_s: float) -> None:
@@ -234,7 +245,7 @@ class Lock:
         self._review_echoes()
 
     def _review_echoes(self) -> None:
-        """MacKay's estimate of a prior variance, in which the usual size counts as one mark.
+        """MacKay's estimate of a prior variance, in which the first guess counts as one mark.
 
         The worst mark counts only so much more than the next, or one that is leaving would excuse
         itself. Echoes furthest off are the last to be named, so what is seen is too little.
@@ -244,8 +255,8 @@ class Lock:
             return
         evidence[0] = min(evidence[0][0], 2 * evidence[1][0]), evidence[0][1]
         square, known = self._past_echoes + np.sum(evidence, axis=0)
-        seen = float(square + 2.0) / float(known + 2.0)
-        scale = min(max(seen, _UNSEEN * (seen - 0.7), 1.0), _MOST_ECHO_SCALE)
+        seen = float(square + 2.0 * FIRST_ECHO_SCALE) / float(known + 2.0)
+        scale = min(max(seen, _UNSEEN * (seen - 0.7), _LEAST_ECHO_SCALE), _MOST_ECHO_SCALE)
         if not 0.8 < scale / self.filter.echo_scale < 1.4:
             self.filter.rescale_echoes(scale)
 

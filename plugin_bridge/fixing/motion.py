@@ -128,14 +128,12 @@ class Motion:
         if last and log.time_s - last.time_s <= 2.5:
             jitter = min((log.ahead_ms - last.ahead_ms) ** 2 / 2, 9 * self._log_variance + 1e-4)
             self._log_variance += (jitter - self._log_variance) / 30
-        speed, scale = float(self.state[SPEED]), 1 + float(self.state[LOG_SCALE])
-        # About the reading, not the estimate, which at first is far out.
-        design = np.zeros(len(self.state))
-        design[SPEED], design[LOG_SCALE] = scale, log.ahead_ms / scale
         variance = max(self._log_variance, self.ship.sensors.log_sigma_ms**2, 1e-4)
-        surprise = log.ahead_ms - speed * scale
+        surprise = log.ahead_ms - float(self.state[SPEED])
         # A log that has fouled or stuck is left out for as long as it disagrees.
-        if surprise**2 <= _LOG_GATE * (design @ self.covariance @ design + variance):
+        if surprise**2 <= _LOG_GATE * (self.covariance[SPEED, SPEED] + variance):
+            design = np.zeros(len(self.state))
+            design[SPEED] = 1.0
             self.bank.update(design, surprise, variance)
             self._log_used_s = log.time_s
 
@@ -172,13 +170,13 @@ class Motion:
         else:
             before = heading = None
         logged = time_s - self._log_used_s <= LOG_FRESH_S
-        sway = (self._log.starboard_ms if logged and self._log else None) or 0.0
+        sway = self._log.starboard_ms if logged and self._log else None
         return Steering(before, heading, self._magnetic, logged, sway, turning, self._agility)
 
     def _hand_over(self, size: int, heading_rad: float, sign: float) -> Floats:
         """Adds the velocity through the water to the current, or takes it out again."""
         heading = heading_rad - self.state[HEADING_BIAS]
-        change = np.eye(size)
-        change[SET_EAST, SPEED] = sign * math.sin(heading)
-        change[SET_NORTH, SPEED] = sign * math.cos(heading)
+        change, share = np.eye(size), sign * (1 - self.state[LOG_SCALE])
+        change[SET_EAST, SPEED] = share * math.sin(heading)
+        change[SET_NORTH, SPEED] = share * math.cos(heading)
         return change

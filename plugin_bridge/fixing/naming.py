@@ -1,7 +1,7 @@
 """Naming a new track by where the running fix puts it.
 
 The track's echoes are averaged over the ground. It is named when that mean lies on one mark and
-clear of all others, it is not moving, and the mean is sharp enough to tell a mark from a ship
+clear of all others, it is not moving, and the mean is near and sharp enough to rule out a ship
 anchored beside it. Until then it waits, and the mean sharpens. A track with no bearing is never
 named here: a range alone fits everything on its circle.
 """
@@ -24,12 +24,12 @@ _ON_MARK = 5.0  # χ² of 2 degrees. A true mark that fails it is only kept wait
 _CLEAR = 16.0
 _STILL = 7.0
 _ECHO_DOUBT_M = 7.0
-_SHARP_M = 14.0
+_BESIDE_M = 110.0  # a ship anchored so far from a mark is to be ruled out by 3 σ
 _LEAST_ODDS = 30.0
 _REACH_M = 45_000.0
 _CHECK_EVERY_S = 2.0
 # The least wait and the longest wait for a sharp mean: with marks to spare, and short of them.
-_PATIENT_S = (20.0, 75.0)
+_PATIENT_S = (12.0, 75.0)
 _HUNGRY_S = (10.0, 25.0)
 
 
@@ -81,11 +81,14 @@ class Namer:
         )
         if chi_squared(*trend.velocity_ms, *moving) > _STILL:
             return None
-        if trend.age_s < longest_s and max(along_m2 * along, across_m2 * across) > _SHARP_M**2:
-            return None
         mean = trend.east_m + shift_east, trend.north_m + shift_north
-        mark = self._mark_at(mean, echo, along_m2 * along, across_m2 * across, _ON_MARK)
-        return None if mark in in_use else mark
+        along_m2, across_m2 = along_m2 * along, across_m2 * across
+        mark = self._mark_at(mean, echo, along_m2, across_m2, _ON_MARK)
+        if mark is None or mark in in_use:
+            return None
+        miss_m = math.dist(mean, filter_.motion.plane.xy(mark.position))
+        sure = miss_m + 3 * math.sqrt(max(along_m2, across_m2)) <= _BESIDE_M
+        return mark if sure or trend.age_s >= longest_s else None
 
     def lies_on(self, echo: Echo) -> Mark | None:
         """The one mark that this single report may be."""
@@ -126,9 +129,8 @@ class Namer:
         design = np.array([[1, 0, -sin, -echo.range_m * cos], [0, 1, -cos, echo.range_m * sin]])
         doubt = design @ filter_.motion.covariance[np.ix_(states, states)] @ design.T
         east_m2, north_m2, cross_m2 = spread_m2(bearing, along_m2, across_m2)
-        echo_m2 = np.maximum(
-            self.index.echo_sigma_m[self._numbers[near]] ** 2, _ECHO_DOUBT_M**2 * filter_.echo_scale
-        )
+        least_m2 = _ECHO_DOUBT_M**2 * max(filter_.echo_scale, 1.0)
+        echo_m2 = np.maximum(self.index.echo_sigma_m[self._numbers[near]] ** 2, least_m2)
         east, north = doubt[0, 0] + east_m2 + echo_m2, doubt[1, 1] + north_m2 + echo_m2
         cross_m2 += doubt[0, 1]
         fits = chi_squared(misses[near, 0], misses[near, 1], east, north, cross_m2)

@@ -32,6 +32,7 @@ _CONVINCING = math.log(200.0)
 _STILL_CONVINCING = math.log(80.0)
 _TRIAL_S = 11.0
 _AUDIT_S = 30.0
+_FOUNDING_MARKS = 4
 _RECKONED_S = 45.0  # until then, naming by prediction is surer than a pattern of two
 _BARRED_S = 60.0
 # The 95 % ellipse beyond which it is no fix: in dead reckoning, and with marks in use.
@@ -246,7 +247,10 @@ class RadarNavigator:
             self.lock = trial
             self._lookout.reset()
         elif found.log_odds >= _CONVINCING and len(marks) >= 2 and self._is_news(found, marks):
-            self._trial = self._start(found.scanner, marks, report.outlook)
+            # A far echo may as well be a ship beside its mark: the filter names those, in time.
+            nearest = sorted(marks, key=lambda track: self._targets[track].echo.range_m)
+            founding = {track: marks[track] for track in nearest[:_FOUNDING_MARKS]}
+            self._trial = self._start(found.scanner, founding, report.outlook)
             self._trial_outlook = report.outlook
 
     def _is_news(self, found: Recognised, marks: Mapping[int, Mark]) -> bool:

@@ -4,10 +4,13 @@ Over a step dt in which the heading goes from ψ₀ to ψ₁ about its mean ψ, 
 
     Δp = (current + u·ahead(ψ) + v·starboard(ψ))·dt − k·(ψ₁ − ψ₀)·starboard(ψ) + arm(ψ₁) − arm(ψ₀)
 
-u is the speed through the water, which the log measures, and v the log's own transverse speed. k
-is how far forward of midships she pivots; it is learnt in the first turn, and also takes up an
-error in the scanner's stated place. With no log, u wanders, most of all in and after a turn. With
-no heading, "current" is the whole velocity over the ground, and wanders as fast as a ship turns.
+u = U·(1 − s) is the speed through the water. The states are U, the speed as the log reads it, and
+its scale error s: were u the state, the log would measure a product of two states, and its noise
+would drive s steadily one way. v is the log's own transverse speed. k is how far forward of
+midships she pivots, less its usual value when v shows the sway; it is learnt in the first turn, and
+also takes up an error in the scanner's stated place. With no log, U wanders, most of all in and
+after a turn. With no heading, "current" is the whole velocity over the ground, and wanders as fast
+as a ship turns.
 """
 
 import math
@@ -26,12 +29,13 @@ MAGNETIC_BIAS_RAD = math.radians(3.0)
 _GYRO_SHARE = 0.8  # of a bearing's bias, by variance; the rest is the scanner's alignment
 _CURRENT_MS = 1.2
 _LOG_SCALE = 0.03
+_PIVOT, _PIVOT_SIGMA = 0.25, 0.2  # in ship's lengths
 _BUOYS_SET_M = 12.0  # all buoys lie down-tide together
 _BUOYS_SET_S = 1800.0
 # Random walks, each in one second.
-_CURRENT_WANDER_MS = 0.012
-_PLACE_WANDER_M = 0.15
-_BIAS_WANDER = 1 / math.sqrt(8 * 3600.0)  # of its expected size
+_CURRENT_WANDER_MS = 0.006  # half a knot in half an hour; faster changes raise `agility`
+_PLACE_WANDER_M = 0.1
+_BIAS_WANDER = 1 / math.sqrt(24 * 3600.0)  # of its expected size
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,7 +46,7 @@ class Steering:
     to_rad: float | None
     magnetic: bool
     logged: bool
-    starboard_ms: float
+    starboard_ms: float | None
     turning_rad_s: float
     """The size of the rate of turn, fading slowly after a turn."""
     agility: float
@@ -56,15 +60,19 @@ def _bias_spread(ship: Ship, magnetic: bool, scale: float) -> Floats:
     return np.array([[shared + (1 - _GYRO_SHARE) * radar, shared], [shared, 1.05 * shared + 1e-6]])
 
 
+def _usual_pivot_m(ship: Ship) -> float:
+    turning = ship.turning
+    return (turning.sway if isinstance(turning, ResponseTurning) else _PIVOT) * ship.length_m
+
+
 def start(ship: Ship, magnetic: bool, bias_scale: float) -> tuple[Floats, Floats]:
     """The state and its covariance before any report, with the scanner somewhere near."""
     state, sigmas = np.zeros(SHIP_STATES), np.zeros(SHIP_STATES)
-    sway = ship.turning.sway if isinstance(ship.turning, ResponseTurning) else 0.1
-    state[PIVOT] = sway * ship.length_m
+    state[PIVOT] = _usual_pivot_m(ship)
     sigmas[[EAST, NORTH]] = 500.0
     sigmas[[SET_EAST, SET_NORTH]] = _CURRENT_MS
     sigmas[SPEED] = 10.0
-    sigmas[PIVOT] = 0.25 * ship.length_m
+    sigmas[PIVOT] = _PIVOT_SIGMA * ship.length_m
     sigmas[LOG_SCALE] = _LOG_SCALE
     sigmas[RANGE_BIAS] = bias_scale * ship.sensors.range_bias_sigma_m
     sigmas[[BUOYS_EAST, BUOYS_NORTH]] = _BUOYS_SET_M
@@ -79,7 +87,8 @@ def velocity_ms(state: Floats, heading_rad: float | None) -> tuple[float, float]
     east, north = float(state[SET_EAST]), float(state[SET_NORTH])
     if heading_rad is None:
         return east, north
-    heading, speed = heading_rad - float(state[HEADING_BIAS]), float(state[SPEED])
+    heading = heading_rad - float(state[HEADING_BIAS])
+    speed = float(state[SPEED]) * (1 - float(state[LOG_SCALE]))
     return east + speed * math.sin(heading), north + speed * math.cos(heading)
 
 
@@ -89,7 +98,7 @@ def step(
     """The ship's states after `dt_s`, which may be negative; their Jacobian; the added noise."""
     moved, change = state[:SHIP_STATES].copy(), np.eye(SHIP_STATES)
     noise = np.zeros((SHIP_STATES, SHIP_STATES))
-    _, _, set_east, set_north, speed, pivot, _, _, _, heading_bias, _, _ = moved.tolist()
+    _, _, set_east, set_north, speed, pivot, scale, _, _, heading_bias, _, _ = moved.tolist()
     span_s, sensors = abs(dt_s), ship.sensors
     east, north = set_east * dt_s, set_north * dt_s
     change[EAST, SET_EAST] = change[NORTH, SET_NORTH] = dt_s
@@ -103,11 +112,15 @@ def step(
         turned = steering.to_rad - steering.from_rad
         heading = steering.from_rad + turned / 2 - heading_bias
         sin, cos = math.sin(heading), math.cos(heading)
-        ahead = speed * dt_s - sensors.radar.starboard_m * turned
-        aside = steering.starboard_ms * dt_s + (sensors.radar.forward_m - pivot) * turned
+        logged_m, scaled_s = speed * dt_s, (1 - scale) * dt_s
+        ahead = speed * scaled_s - sensors.radar.starboard_m * turned
+        aside = (sensors.radar.forward_m - pivot) * turned
+        if steering.starboard_ms is not None:
+            aside += steering.starboard_ms * dt_s + _usual_pivot_m(ship) * turned
         run_east, run_north = ahead * sin + aside * cos, ahead * cos - aside * sin
         east, north = east + run_east, north + run_north
-        change[EAST, SPEED], change[NORTH, SPEED] = dt_s * sin, dt_s * cos
+        change[EAST, SPEED], change[NORTH, SPEED] = scaled_s * sin, scaled_s * cos
+        change[EAST, LOG_SCALE], change[NORTH, LOG_SCALE] = -logged_m * sin, -logged_m * cos
         change[EAST, PIVOT], change[NORTH, PIVOT] = -turned * cos, turned * sin
         change[EAST, HEADING_BIAS], change[NORTH, HEADING_BIAS] = -run_north, run_east
         # Sway lags the turn, by more than one pivot point can show.
