@@ -109,8 +109,11 @@ def trial(
         raise InputError("is for one log at a time", "--order-at")
     if order_s is not None:
         options.within("--order-at", order_s, 0, 1e7, "s")
+    usual = (
+        Helm(order_s=order_s, gear_rad_s=ship.rudder_rate_rad_s) if ship else Helm(None, order_s)
+    )
     trials = [
-        analyse_trial(log, flow, Helm(rudder_rad, order_s))
+        analyse_trial(log, flow, replace(usual, rudder_rad=rudder_rad))
         for log, rudder_rad in read_logs(logs, ship, rudders_deg)
     ]
     if ship_file is None:

@@ -136,8 +136,10 @@ def _check_format(top: _Section) -> None:
 def _with_possible_rudder(ship: Ship, top: _Section) -> Ship:
     if ship.rudder_rad <= ship.max_rudder_rad:
         return ship
+    if "max_rudder_deg" not in top.values:
+        return replace(ship, max_rudder_rad=ship.rudder_rad)
     if "rudder_deg" in top.values:
-        raise top.fault("rudder_deg", "is more than max_rudder_deg (35 unless given)")
+        raise top.fault("rudder_deg", "is more than max_rudder_deg")
     return replace(ship, rudder_rad=ship.max_rudder_rad)
 
 
@@ -170,8 +172,10 @@ def _linear(
     for name, field in (("at_speed_kn", "speed_ms"), ("at_rudder_deg", "rudder_rad")):
         if fields.setdefault(f"at_{field}", given.get(field)) is None:
             raise section.fault(name, "is missing; it says where rate_deg_s holds")
-    unused = {"t1_s", "t2_s"} - set(keys.MODEL_NEEDS[model])
-    return LinearTurning(**{name: value for name, value in fields.items() if name not in unused})
+    # A lag of no length is no lag: she is then a ship of the simpler model.
+    lags_s = {name: fields.pop(name, 0.0) for name in ("t1_s", "t2_s")}
+    used_s = [lag_s for name, lag_s in lags_s.items() if name in keys.MODEL_NEEDS[model] and lag_s]
+    return LinearTurning(**fields, **dict(zip(lags_s, used_s, strict=False)))
 
 
 def _sensors(section: _Section, length_m: float) -> Sensors:

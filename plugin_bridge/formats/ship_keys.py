@@ -30,8 +30,8 @@ LINEAR = (
     Key("at_speed_kn", "at_speed_ms", 0.1, 80, KNOT_MS),
     Key("at_rudder_deg", "at_rudder_rad", 0.1, 90, _DEGREE),
     Key("rate_deg_s", "rate_rad_s", 0.001, 90, _DEGREE),
-    Key("t1_s", "t1_s", 0.001, 10_000),
-    Key("t2_s", "t2_s", 0.001, 10_000),
+    Key("t1_s", "t1_s", 0, 10_000),
+    Key("t2_s", "t2_s", 0, 10_000),
 )
 RESPONSE = (
     Key("rudder_gain", "rudder_gain", 0.001, 100),

@@ -9,6 +9,7 @@ import numpy as np
 from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
+from plugin_bridge.trials.entry import entry_by_track
 from plugin_bridge.trials.figure import Figure, local
 from plugin_bridge.trials.helm import Hold
 from plugin_bridge.trials.log import TrialLog, flow_ms
@@ -39,7 +40,7 @@ def approach(log: TrialLog, hold: Hold, current: Current | None) -> Approach | N
     if hold.order is None:
         return None
     flow = flow_ms(current) if current else 0j
-    flow_sigma = UNKNOWN_CURRENT_SIGMA_MS if current is None else current.sigma_ms or 0.0
+    flow_sigma = _flow_sigma_ms(current)
     time_s, order = log.time_s, hold.order
     water_m, headings = log.place_m - flow * time_s, direction_rad(log, flow)
     first_rad = float(np.interp(order.time_s, time_s, headings))
@@ -74,6 +75,24 @@ def approach(log: TrialLog, hold: Hold, current: Current | None) -> Approach | N
         sigma_m = math.hypot(speed.value * late_s, flow_sigma * answer_s, there.sigma, run.sigma)
         initial = Figure(abs(there.value - place_m), sigma_m)
     return Approach(order, place_m, run.sigma, heading, course, speed, initial)
+
+
+def approach_by_track(
+    log: TrialLog, hold: Hold, current: Current | None, ramp_s: float
+) -> Approach | None:
+    """For a circle logged with no heading. `ramp_s` is how long her rudder takes to go over."""
+    flow, order = flow_ms(current) if current else 0j, hold.order if hold.timed else None
+    entry = entry_by_track(log, flow, hold.side, (hold.start_s, hold.end_s), order, ramp_s)
+    if entry is None or entry.speed_ms.value < LEAST_SPEED_MS:
+        return None
+    speed, flow_sigma = entry.speed_ms, _flow_sigma_ms(current)
+    speed = Figure(speed.value, math.hypot(speed.sigma, flow_sigma))
+    course = Figure(entry.course_rad.value, speed.sigma / speed.value)
+    return Approach(entry.order, entry.water_m, entry.sigma_m, course, course, speed, None)
+
+
+def _flow_sigma_ms(current: Current | None) -> float:
+    return UNKNOWN_CURRENT_SIGMA_MS if current is None else current.sigma_ms or 0.0
 
 
 def _answered_s(log: TrialLog, hold: Hold, turned_rad: Floats) -> float | None:

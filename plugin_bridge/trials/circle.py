@@ -16,12 +16,17 @@ from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.geo.units import KNOT_MS
 from plugin_bridge.model.current import Current
 from plugin_bridge.model.findings import Finding
-from plugin_bridge.trials.approach import UNKNOWN_CURRENT_SIGMA_MS, Approach, approach
+from plugin_bridge.trials.approach import (
+    UNKNOWN_CURRENT_SIGMA_MS,
+    Approach,
+    approach,
+    approach_by_track,
+)
 from plugin_bridge.trials.figure import Figure, local
 from plugin_bridge.trials.helm import Hold
 from plugin_bridge.trials.log import Places, TrialLog, current_of, flow_ms, noise
 from plugin_bridge.trials.steady_circle import SteadyCircle, joint_circle, triangle_circle
-from plugin_bridge.trials.swing import crossing_s, direction_rad
+from plugin_bridge.trials.swing import LEAST_SPEED_MS, crossing_s, direction_rad, velocity_ms
 
 # The current at the entry is not quite the mean of that in the steady turn.
 _WANDER_MS = 0.03 * KNOT_MS
@@ -74,15 +79,34 @@ class Circle:
         return Figure(1 - kept, math.hypot(last.sigma, kept * first.sigma) / first.value)
 
 
-def analyse_circle(log: TrialLog, hold: Hold, current: Current | None) -> Circle:
+def analyse_circle(log: TrialLog, hold: Hold, current: Current | None, ramp_s: float) -> Circle:
+    """`ramp_s` is how long her rudder takes to go over, for a log that does not show it."""
     heading_rad = direction_rad(log)
     first_rad, last_rad = np.interp([hold.start_s, hold.end_s], log.time_s, heading_rad)
     if current is not None:
         current = replace(current, sigma_ms=current.sigma_ms or _GIVEN_SIGMA_MS)
     circle = Circle(log, hold, hold.side * (last_rad - first_rad), current, current is not None)
-    circle = _with_steady_turn(circle, hold.side * (heading_rad - first_rad))
-    circle = _with_entry(circle)
+    turned_rad = hold.side * (heading_rad - first_rad)
+    if log.antenna_m:
+        circle = replace(circle, log=_at_midships(_with_steady_turn(circle, turned_rad)))
+    circle = _with_steady_turn(circle, turned_rad)
+    if circle.steady and log.antenna_m:
+        # Her drift angle, which is unknown, swings the antenna in or out of her circle.
+        radius, swung_m = circle.steady.radius_m, log.antenna_m.real * _UNKNOWN_DRIFT_RAD
+        radius = Figure(radius.value, math.hypot(radius.sigma, swung_m))
+        circle = replace(circle, steady=replace(circle.steady, radius_m=radius))
+    circle = _with_entry(circle, ramp_s)
     return replace(circle, findings=(*circle.findings, *_lacks(circle), *_doubts(circle)))
+
+
+def _at_midships(circle: Circle) -> TrialLog:
+    """With no heading, she is taken to point along the track of midships through the water."""
+    log = circle.log
+    speed_ms = np.abs(velocity_ms(log, 20 * log.interval_s) - circle.flow_ms)
+    # The antenna has her present heading for its course when it gets to where midships is now.
+    then_s = log.time_s - log.antenna_m.real / np.maximum(speed_ms, LEAST_SPEED_MS)
+    heading_rad = np.interp(then_s, log.time_s, direction_rad(log, circle.flow_ms))
+    return replace(log, place_m=log.place_m - log.antenna_m * np.exp(1j * heading_rad))
 
 
 def _with_steady_turn(circle: Circle, turned_rad: Floats) -> Circle:
@@ -121,17 +145,17 @@ def _with_steady_turn(circle: Circle, turned_rad: Floats) -> Circle:
     )
 
 
-def _with_entry(circle: Circle) -> Circle:
-    start = approach(circle.log, circle.hold, circle.current)
+def _with_entry(circle: Circle, ramp_s: float) -> Circle:
+    if circle.log.heading_rad is None:
+        start = approach_by_track(circle.log, circle.hold, circle.current, ramp_s)
+    else:
+        start = approach(circle.log, circle.hold, circle.current)
     if start is None:
         return circle
     circle = replace(circle, approach=start)
     if quarter := _reach(circle, start, math.pi / 2):
-        # At 90° she is crossing fast, so the transfer hangs on the heading itself.
-        transfer_m = None if circle.log.heading_rad is None else quarter[2]
-        circle = replace(
-            circle, time_to_90_s=quarter[0], advance_m=quarter[1], transfer_m=transfer_m
-        )
+        time_s, advance_m, transfer_m = quarter
+        circle = replace(circle, time_to_90_s=time_s, advance_m=advance_m, transfer_m=transfer_m)
     if half := _reach(circle, start, math.pi):
         circle = replace(circle, time_to_180_s=half[0], tactical_diameter_m=half[2])
     return circle
@@ -161,6 +185,7 @@ def _reach(
         earlier = np.interp(at_s - _UNKNOWN_DRIFT_RAD / rate_rad_s, time_s, circle.water_m[inside])
         bend_m = abs(there.slope) / rate_rad_s * _UNKNOWN_DRIFT_RAD**2 * (1 + 1j)
         late_m = _magnitudes((earlier - there.value) * axis) + bend_m
+        late_m += abs(log.antenna_m) * _UNKNOWN_DRIFT_RAD * (1 + 1j)
     flow_sigma = circle.current.sigma_ms if circle.current else None
     drifted_m = taken_s * math.hypot(flow_sigma or UNKNOWN_CURRENT_SIGMA_MS, _WANDER_MS)
     everywhere = math.hypot(there.sigma, start.sigma_m, drifted_m)
@@ -187,8 +212,6 @@ def _lacks(circle: Circle) -> Iterator[Finding]:
         "transfer": circle.transfer_m,
         "tactical diameter": circle.tactical_diameter_m,
     }
-    if circle.log.heading_rad is None:
-        del wanted["transfer"]
     missing = ", ".join(name for name, figure in wanted.items() if figure is None)
     if circle.approach is None:
         cause = "the start of the turn is not in the log"

@@ -7,15 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from plugin_bridge.geo.arrays import Floats
+from plugin_bridge.trials.entry import order_by_swing
 from plugin_bridge.trials.log import TrialLog, averaged
-from plugin_bridge.trials.swing import (
-    Moment,
-    crossing_s,
-    direction_rad,
-    onset,
-    slope,
-    stretches,
-)
+from plugin_bridge.trials.swing import Moment, crossing_s, direction_rad, slope, stretches
 
 _LEAST_RUDDER_RAD = math.radians(2.5)
 _LEAST_SWING_RAD = math.radians(10.0)
@@ -37,6 +31,11 @@ class Hold:
     """How fast it went over; infinite if from one sample to the next."""
     told: bool = False
     """The crew gave the time of the order."""
+
+    @property
+    def timed(self) -> bool:
+        """The order is known from the rudder or the crew, and not just from her swing."""
+        return self.told or self.gear_rad_s is not None
 
 
 def rudder_holds(log: TrialLog) -> list[Hold]:
@@ -64,8 +63,12 @@ def _hold(log: TrialLog, over_rad: Floats, side: int, part: slice) -> Hold:
     steady = len(near) > 0.85 * (last - first + 1)
     low = np.flatnonzero(over_rad[:first] < 0.25 * level)
     if not len(low):
-        order = Moment(time_s[0], log.interval_s) if _starts_straight(log, last) else None
-        return Hold(side, time_s[0], time_s[last], order, side * level, steady)
+        # The log opens with the rudder over, which will do if she has not yet begun to swing.
+        order = order_by_swing(log, side, (time_s[0], time_s[last]), 0.0)
+        order = order and Moment(time_s[0], order.sigma_s)
+        at_once = order and first == 0 and log.heading_rad is not None
+        gear = math.inf if at_once else None
+        return Hold(side, time_s[0], time_s[last], order, side * level, steady, gear)
     ramp = slice(low[-1], last + 1)
     quarter_s, most_s = (
         crossing_s(time_s[ramp], over_rad[ramp], share * level) or time_s[first]
@@ -78,15 +81,6 @@ def _hold(log: TrialLog, over_rad: Floats, side: int, part: slice) -> Hold:
         gear_rad_s, order_s = math.inf, quarter_s + step_s / 4
     order = Moment(order_s, step_s / 3 + 0.1 * (most_s - quarter_s))
     return Hold(side, order_s, time_s[last], order, side * level, steady, gear_rad_s)
-
-
-def _starts_straight(log: TrialLog, last: int) -> bool:
-    """Whether a log that opens with the rudder over does so before she has begun to swing."""
-    turned = np.abs(direction_rad(log)[: last + 1] - direction_rad(log)[0])
-    angle = min(math.radians(20.0), float(turned.max()))
-    early_s, late_s = (crossing_s(log.time_s, turned, share * angle) for share in (0.25, 1.0))
-    first_s = float(log.time_s[0])
-    return (early_s or first_s) - first_s > 0.35 * ((late_s or first_s) - first_s)
 
 
 def gear_speed_rad_s(logs: list[TrialLog]) -> float | None:
@@ -108,7 +102,7 @@ def gear_speed_rad_s(logs: list[TrialLog]) -> float | None:
     return float(np.median([speed for speed in timed if speed > 0.7 * np.percentile(timed, 85)]))
 
 
-def swing_holds(log: TrialLog) -> list[Hold]:
+def swing_holds(log: TrialLog, ramp_s: float) -> list[Hold]:
     """Each sustained swing, taken for a rudder held over. It ends where she begins to ease."""
     time_s, heading_rad = log.time_s, direction_rad(log)
     width_s, fastest_rad_s = _fastest_swing(log, heading_rad)
@@ -126,7 +120,7 @@ def swing_holds(log: TrialLog) -> list[Hold]:
             last = np.flatnonzero(settled >= min(0.85 * usual, settled.max()))[-1]
             eased = part.start + last < len(time_s) - 1
             end_s = max(time[last] - eased * width_s, time[len(time) // 2])
-            order = onset(time_s, side * heading_rad, time[0], min(turned[-1] / 3, 0.35))
+            order = order_by_swing(log, side, (time[0], time[-1]), ramp_s)
             if order and log.heading_rad is None:
                 # Her track bends some time after her head has begun to swing.
                 order = Moment(order.time_s, math.hypot(order.sigma_s, width_s))

@@ -22,18 +22,21 @@ from plugin_bridge.model.findings import Finding
 from plugin_bridge.model.ship import Ship, Validity
 from plugin_bridge.trials import hull
 from plugin_bridge.trials.circle import Circle
+from plugin_bridge.trials.direct_fit import direct_fit
 from plugin_bridge.trials.helm import gear_speed_rad_s, rudder_holds
 from plugin_bridge.trials.hull_fit import FittedRun, HullFit, fit_hull
 from plugin_bridge.trials.log import TrialLog, current_of
 from plugin_bridge.trials.manoeuvres import analyse_trial, check_rudder_sense, has_rudder
 from plugin_bridge.trials.model_error import turn_errors
-from plugin_bridge.trials.model_fit import fit_to_runs, fit_to_turns, run_errors
+from plugin_bridge.trials.model_fit import fit_to_turns
 from plugin_bridge.trials.runs import Run, cut_runs
+from plugin_bridge.turning.dynamics import dynamics
 
 _MOST_RUNS = 24
 _LEAST_CURRENT_SIGMA_MS = 0.008
-_ERROR_FLOOR = 0.05
-_WORST_ERROR = 0.6
+# In ship lengths; or, for a ship that turns wide, as a share of her radius.
+_ERROR_FLOOR, _RADIUS_FLOOR = 0.05, 0.02
+_WORST_ERROR, _EXACT_ERROR = 0.6, 0.18
 _WORST_HEADING_RAD, _WORST_VELOCITY = math.radians(4.0), 0.12
 # The ordinary turns: each rudder angle, with its weight, and counter-rudder at each heading.
 _RUDDER_WEIGHTS = {6.0: 0.15, 10.0: 1.0, 15.0: 1.0, 20.0: 1.0, 33.0: 0.5}
@@ -178,10 +181,15 @@ def fit_model(found: Survey, model: str) -> Identified:
         max_rudder_rad=min(max_rudder_rad, math.pi / 2),
         generic=False,
     )
-    exact = _exact_fit(model, ship, fit.runs)
-    ship = exact or fit_to_turns(model, ship, *_ordinary_turns(ship, fit.hull, model))
+    if exact := direct_fit(model, ship, fit.runs):
+        ship, fit = exact[0], replace(fit, runs=exact[1])
+    else:
+        ship = fit_to_turns(model, ship, *_ordinary_turns(ship, fit.hull, model))
     errors = turn_errors(ship, fit, reach_deg, copied=exact is None)
     unknown, uncopied = errors.ordinary(ship.rudder_rad)
+    if exact and model != "response":
+        # The hull's doubts are of speed loss and sway, and she has shown neither.
+        unknown = min(_EXACT_ERROR, unknown)
     if not unknown < _WORST_ERROR:
         raise InputError(
             "the logs cannot determine a model: after a 90° turn her track would be uncertain by"
@@ -189,35 +197,23 @@ def fit_model(found: Survey, model: str) -> Identified:
         )
     # A hull that is ill known may be of quite another kind, which a linear estimate cannot see.
     unknown *= 1 + 3 * unknown
-    error = math.hypot(unknown, uncopied, _ERROR_FLOOR)
+    error = math.hypot(unknown, uncopied, _least_error(ship))
     validity = Validity(errors.valid_rudder_rad(ship.rudder_rad, error), _valid_speeds_ms(fit.runs))
     advice = _advice(unknown, uncopied, model)
     ship = replace(ship, model_error=error, validity=validity)
     return Identified(ship, fit.runs, (*found.findings, *advice))
 
 
+def _least_error(ship: Ship) -> float:
+    model = dynamics(ship, ship.speed_ms)
+    radius_m = model.steady_radius_m(model.neutral_rudder_rad + ship.rudder_rad)
+    return max(_ERROR_FLOOR, _RADIUS_FLOOR * radius_m / ship.length_m)
+
+
 def _valid_speeds_ms(runs: list[FittedRun]) -> tuple[float, float]:
     """The curve hardly changes with speed, until wind (slow) or heel and squat (fast) tell."""
     speeds_kn = [run.speed_ms / KNOT_MS for run in runs]
     return round(0.5 * min(speeds_kn), 1) * KNOT_MS, round(1.25 * max(speeds_kn), 1) * KNOT_MS
-
-
-def _exact_fit(model: str, ship: Ship, runs: list[FittedRun]) -> Ship | None:
-    """The model fitted to the runs themselves, if she is a ship of just that kind."""
-    steady = [run for run in runs if run.starts_steady][:6]
-    if not steady:
-        return None
-    fitted = fit_to_runs(model, ship, steady)
-    # The response model comes close to many a ship, and yet does better by way of the hull.
-    slack = 1.0 if model == "response" else 3.0
-    for run in steady:
-        astray, turned = run_errors(fitted, run)
-        jitter_m = np.abs(np.diff(astray, 2)).mean() * ship.length_m / 2
-        if np.std(astray) * ship.length_m > slack * 0.01 * ship.length_m + 2 * jitter_m:
-            return None
-        if np.std(turned) > slack * 0.002 + np.abs(np.diff(turned, 2)).mean():
-            return None
-    return fitted
 
 
 def _ordinary_turns(

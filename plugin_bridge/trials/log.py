@@ -30,6 +30,8 @@ class TrialLog:
     """Through the water."""
     notes: tuple[str, ...] = ()
     """What the reader had to leave out or assume."""
+    antenna_m: complex = 0j
+    """Forward + i·starboard: an antenna that, for want of a heading, the reader left in."""
 
     def between(self, start_s: float, end_s: float) -> "TrialLog":
         kept = slice(

@@ -35,6 +35,12 @@ class Helm:
     rudder_rad: float | None = None
     order_s: float | None = None
     gear_rad_s: float | None = math.radians(2.3)
+    """None: it moves at once."""
+
+    @property
+    def ramp_s(self) -> float:
+        """How long the rudder takes to go over; hard over, unless the angle is given."""
+        return (self.rudder_rad or math.radians(35.0)) / (self.gear_rad_s or math.inf)
 
 
 def analyse_trial(log: TrialLog, current: Current | None = None, helm: Helm | None = None) -> Trial:
@@ -49,8 +55,8 @@ def analyse_trial(log: TrialLog, current: Current | None = None, helm: Helm | No
         findings.append(_no_rudder(log, helm))
     if log.heading_rad is None:
         message = (
-            "The log has no heading. Her course stands in for it, so the advance and tactical"
-            " diameter are rough, and there is no transfer or drift angle."
+            "The log has no heading. Advance, transfer and tactical diameter are taken at 90° and"
+            " 180° of her course instead, and are rough: the transfer above all comes out large."
         )
         findings.append(Finding("no-heading", message))
     holds = [hold for hold in holds if _under_way(log, hold)]
@@ -59,7 +65,7 @@ def analyse_trial(log: TrialLog, current: Current | None = None, helm: Helm | No
         if found and hold.start_s < found[-1].hold.end_s:
             continue
         if _turned_rad(log, hold) >= _CIRCLE_RAD:
-            found.append(analyse_circle(log, hold, current))
+            found.append(analyse_circle(log, hold, current, helm.ramp_s))
         elif zigzag := zigzag_from(log, holds[index:], current):
             found.append(zigzag)
     if not found:
@@ -68,7 +74,7 @@ def analyse_trial(log: TrialLog, current: Current | None = None, helm: Helm | No
             raise InputError(
                 "no turning circle, zigzag or other turn under way was found", log.source
             )
-        found.append(analyse_circle(log, largest, current))
+        found.append(analyse_circle(log, largest, current, helm.ramp_s))
     findings += [doubt for one in found if isinstance(one, Circle) for doubt in one.findings]
     name = PurePath(log.source).name
     named = (replace(finding, message=f"{name}: {finding.message}") for finding in findings)
@@ -117,7 +123,7 @@ def _with_told_order(log: TrialLog, holds: list[Hold], order_s: float | None) ->
 
 
 def _unlogged_holds(log: TrialLog, helm: Helm) -> list[Hold]:
-    holds = [hold for hold in swing_holds(log) if _under_way(log, hold)]
+    holds = [hold for hold in swing_holds(log, helm.ramp_s) if _under_way(log, hold)]
     if not holds:
         return []
     holds = _with_told_order(log, holds, helm.order_s)

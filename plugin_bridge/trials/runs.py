@@ -102,9 +102,18 @@ def _resampled(log: TrialLog, length_m: float, length_s: float) -> Run | None:
         seen=seen,
         trusted=trusted,
         first_velocity_ms=velocity,
-        first_rate_rad_s=float(np.polyfit(time_s[first] - time_s[0], log.heading_rad[first], 1)[0]),
+        first_rate_rad_s=_first_rate_rad_s(time_s - time_s[0], log.heading_rad, length_s),
         logged_speed_ms=_water_speed_ms(log, first, length_s),
     )
+
+
+def _first_rate_rad_s(time_s: Floats, heading_rad: Floats, length_s: float) -> float:
+    """A line is the steadier, but only a parabola sees a quick ship gather her swing."""
+    rates = []
+    for lengths, degree in ((0.7, 1), (0.35, 2)):
+        first = slice(max(int(np.searchsorted(time_s, lengths * length_s)), 4))
+        rates.append(float(np.polyfit(time_s[first], heading_rad[first], degree)[-2]))
+    return min(rates, key=abs)
 
 
 def _water_speed_ms(log: TrialLog, first: slice, length_s: float) -> float | None:

@@ -89,12 +89,9 @@ def assemble(
     if heading_rad is not None and np.ptp(heading_rad) == 0.0:
         notes.append("The heading never changes, and was not used.")
         heading_rad = None
+    antenna_m = complex(antenna.forward_m, antenna.starboard_m)
     if heading_rad is not None:
-        place_m = place_m - complex(antenna.forward_m, antenna.starboard_m) * np.exp(
-            1j * heading_rad
-        )
-    elif antenna != Offset():
-        notes.append("With no heading, the figures are for the GNSS antenna and not for midships.")
+        place_m, antenna_m = place_m - antenna_m * np.exp(1j * heading_rad), 0j
     speed_ms = None
     if speed is not None:
         speed_ms = np.where(
@@ -108,4 +105,5 @@ def assemble(
         rudder_rad,
         speed_ms,
         tuple(notes),
+        antenna_m,
     )

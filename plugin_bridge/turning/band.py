@@ -66,7 +66,7 @@ def model_error(ship: Ship) -> float:
     if ship.model_error is not None:
         return ship.model_error
     if ship.generic:
-        return 0.6
+        return 0.75
     if not isinstance(ship.turning, LinearTurning):
         return 0.25
     return 0.3 if ship.turning.t1_s else 1.0

@@ -128,21 +128,25 @@ def in_a_seaway(runs: list[Floats]) -> list[Floats]:
     return [at_sea(rows, CURRENT_MS, 2.0, 20 + 70 * n, n)[:, :5] for n, rows in enumerate(runs)]
 
 
-def measured_misses_m(data: Path, models: tuple[str, ...] = MODELS) -> Floats:
-    """[ECDIS and each model, change]: fitted to one side, for the measured circle to the other."""
-    runs, misses = recorded(data / "kvlcc2_marin"), []
+def measured_misses_m(data: Path, models: tuple[str, ...] = MODELS) -> tuple[Floats, Floats]:
+    """Fitted to one side, for the measured circle to the other, as [method, change].
+
+    First across the line of her heading, for ECDIS and each model; then from her place at that
+    heading, for each model.
+    """
+    runs, across, apart = recorded(data / "kvlcc2_marin"), [], []
     for side in SIDES:
         rows, angles = runs[-side][0][:400], np.radians(CHANGES_DEG)
         tracks = [(rows[:, 1] + 1j * rows[:, 2], np.radians(rows[:, 3]))]
         rudder_rad = np.radians(np.interp(rows[:, 0] + 0.5, rows[:, 0], rows[:, 4]))
         tracks += [replay(s, rows[0, 5], 1.0, rudder_rad) for s in fitted(runs[side], 320, models)]
-        truth, *planned = (
-            [_crossing_m(np.interp(a, -side * heading, place), -side * a) for a in angles]
-            for place, heading in tracks
-        )
+        places = np.array([np.interp(angles, -side * heading, place) for place, heading in tracks])
+        truth, *planned = (list(map(_crossing_m, each, -side * angles)) for each in places)
         planned.insert(0, [ecdis(runs[side])(change, 35) for change in CHANGES_DEG])
-        misses.append((np.array(planned) - truth) * np.sin(angles))
-    return np.asarray(np.sqrt(np.mean(np.square(misses), axis=0)))
+        across.append((np.array(planned) - truth) * np.sin(angles))
+        apart.append(np.abs(places[1:] - places[0]))
+    across_m, apart_m = (np.sqrt(np.mean(np.square(each), axis=0)) for each in (across, apart))
+    return across_m, apart_m
 
 
 def _cell(values: Floats | tuple[float, ...], digits: int = 2) -> str:
@@ -203,7 +207,9 @@ def main() -> None:
     print(table(["Ship", "Trials", "ECDIS", *MODELS, "Stated", "Target"], rows))
     if DATA.is_dir():
         print("\nKVLCC2, measured: RMS miss in metres in the 35° circle to the other side.\n")
-        print(table(["ECDIS", *MODELS], [[_cell(m, 0) for m in measured_misses_m(DATA)]]))
+        across, apart = ([_cell(m, 0) for m in each] for each in measured_misses_m(DATA))
+        rows = [["Across her heading", *across], ["From her place", "", *apart]]
+        print(table(["Miss", "ECDIS", *MODELS], rows))
     print("\nA 720° circle, 2 m GNSS errors, an unknown 1.2 kn current: the worst of 20 logs.\n")
     circles = [(name, each.runs[1][0], 0) for name, each in tried.items()]
     circles.append(("MMG coaster, from a straight run", circle(ships.COASTER, 35, 720, 180), 180))

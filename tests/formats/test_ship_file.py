@@ -84,7 +84,11 @@ def test_the_complete_example(data):
         ("160", '"160"', "is not a number"),
         ("160", "true", "is not a number"),
         ("160", "160\nbeam_m = 161", "beam_m: "),
-        ("160", "160\nrudder_deg = 40", "rudder_deg: is more than max_rudder_deg"),
+        (
+            "160",
+            "160\nrudder_deg = 40\nmax_rudder_deg = 35",
+            "rudder_deg: is more than max_rudder_deg",
+        ),
         ("-60", "-600", "sensors.gnss_antenna_m.forward: -600 is not between"),
         ("9.61", "9,61", "line 8, column 9: is not a ship file in TOML"),
         ("160", "160\nformat = 2\nnew_key = 1", "format: is newer"),
@@ -95,6 +99,19 @@ def test_faults_are_named_with_their_place(old, new, message):
     with pytest.raises(InputError) as caught:
         parse_ship(LINEAR.replace(old, new), "ship.toml")
     assert str(caught.value).startswith("ship.toml: ") and message in str(caught.value)
+
+
+def test_a_lag_of_zero_is_no_lag():
+    first_order = parse_ship(LINEAR.replace("nomoto2", "nomoto1"), "s").turning
+    assert parse_ship(LINEAR.replace("1.69", "0"), "s").turning == first_order
+    assert (
+        parse_ship(LINEAR.replace("9.61", "0").replace("1.69", "9.61"), "s").turning == first_order
+    )
+
+
+def test_she_has_at_least_the_rudder_at_which_she_was_measured():
+    ship = parse_ship(LINEAR.replace("at_rudder_deg = 10", "at_rudder_deg = 45"), "s")
+    assert ship.rudder_rad == ship.max_rudder_rad == pytest.approx(math.radians(45))
 
 
 @given(st.text(max_size=40))

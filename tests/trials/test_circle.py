@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -94,9 +95,55 @@ def test_positions_alone_give_the_radius_and_current(name):
     assert found.steady.radius_m.value == pytest.approx(truth.steady.radius_m.value, rel=0.005)
     assert abs(found.flow_ms - complex(*CURRENT_MS[::-1])) < 0.05 * KNOT_MS
     assert "no-heading" in findings
-    assert found.transfer_m is None and found.steady.drift_rad is None
-    for figure, right in zip(figures(found)[::2], figures(truth)[::2], strict=True):
+    assert found.steady.drift_rad is None
+    for figure, right in zip(figures(found), figures(truth), strict=True):
         assert abs(figure.value - right.value) < figure.error_95
+
+
+def lagging_circle(before_s, lag_s=15.0, radius_m=525.0, speed_ms=6.0):
+    """A ship with one lag and no drift angle, whose rudder moves at once."""
+    time_s = np.arange(-before_s, 1150.0, 0.05)
+    since_s = time_s.clip(min=0.0)
+    heading = speed_ms / radius_m * (since_s + lag_s * np.expm1(-since_s / lag_s))
+    place = np.cumsum(np.exp(1j * heading)) * speed_ms * 0.05
+    rudder = np.where(time_s > -1e-6, 35.0, 0.0)
+    return np.column_stack(
+        [
+            time_s + before_s,
+            place.real,
+            place.imag,
+            np.degrees(heading),
+            rudder,
+            0 * time_s + speed_ms,
+        ]
+    )[::20]
+
+
+# A lag of 6 s bends the track by less than the GNSS error, so only her heading can show it.
+@pytest.mark.parametrize(
+    ("missing", "lag_s"),
+    [
+        *product([{}, {"rudder_rad": None}], [6.0, 15.0, 40.0]),
+        *product([{"rudder_rad": None, "heading_rad": None}], [15.0, 40.0]),
+    ],
+)
+def test_a_log_that_opens_at_the_order_gives_every_figure(missing, lag_s):
+    rows = lagging_circle(0, lag_s)
+    found, _ = only(sea_log(rows, **missing), helm=Helm(gear_rad_s=None))
+    rough = "heading_rad" in missing
+    for figure, truth in zip(figures(found), circle_truth(rows), strict=True):
+        assert figure.value == pytest.approx(truth, rel=0.05 if rough else 0.02)
+
+
+def test_with_no_heading_the_antenna_is_still_brought_to_midships():
+    rows, antenna_m = lagging_circle(120), -70 + 9j
+    log = sea_log(rows)
+    place_m = log.place_m + antenna_m * np.exp(1j * log.heading_rad)
+    found, _ = only(replace(log, place_m=place_m, heading_rad=None, antenna_m=antenna_m))
+    assert found.steady.radius_m.value == pytest.approx(525.0, rel=0.002)
+    assert [figure.value for figure in figures(found)] == pytest.approx(
+        circle_truth(rows, 120), rel=0.02
+    )
 
 
 def test_a_short_turn_gives_what_it_can():
@@ -110,7 +157,7 @@ def test_a_short_turn_gives_what_it_can():
     assert blind.advance_m.sigma > 2 * found.advance_m.sigma
 
 
-@pytest.mark.parametrize("missing", [{}, {"rudder_rad": None}])
+@pytest.mark.parametrize("missing", [{}, {"rudder_rad": None}, {"heading_rad": None}])
 def test_a_log_begun_in_the_turn_has_no_advance(missing):
     found, findings = only(sea_log(circle("mariner")[150:], **missing))
     assert figures(found) == (None, None, None)

@@ -107,8 +107,9 @@ def test_the_tanker(data):
 
 
 def test_the_measured_tanker(data):
-    _, response = bench.measured_misses_m(data / "trials", ("response",))
-    assert (response / 320.0 < bench.ONE_SIDE).all()
+    across_m, apart_m = bench.measured_misses_m(data / "trials", ("nomoto1", "response"))
+    assert (across_m[-1] / 320.0 < bench.ONE_SIDE).all()
+    assert (apart_m[1] < apart_m[0]).all()
 
 
 def sailed(ship, orders):
@@ -139,6 +140,34 @@ def test_a_ship_of_the_very_model_is_recovered(model, turning):
     default = fit_model(found, "response").ship
     miss = abs(bench.planner(default, 6.0)(90, 15) - bench.planner(ship, 6.0)(90, 15)) / 160.0
     assert miss < min(bench.BOTH_SIDES[2], 2 * default.model_error)
+
+
+@pytest.mark.parametrize(
+    ("model", "rate_deg_s", "t1_s"),
+    [
+        ("nomoto1", 0.87, 11.7),
+        ("nomoto1", 0.87, 3.9),
+        ("nomoto1", 0.17, 18.0),
+        ("constant-rate", 0.87, None),
+    ],
+)
+@pytest.mark.parametrize("manoeuvre", ["circle", "zigzag"])
+def test_one_run_at_sea_recovers_a_ship_that_neither_slides_nor_slows(
+    model, rate_deg_s, t1_s, manoeuvre
+):
+    turning = LinearTurning(math.radians(rate_deg_s), 6.0, math.radians(15), t1_s)
+    ship = replace(
+        generic_ship(160.0), turning=turning, speed_ms=6.0, rudder_rate_rad_s=math.radians(5)
+    )
+    swing = round(35 / rate_deg_s)
+    orders = [-35] * 7 * swing if manoeuvre == "circle" else ([20] * swing + [-20] * swing) * 3
+    log = sailed(ship, orders)
+    log = replace(log, place_m=log.place_m + (0.5 - 0.3j) * log.time_s)
+    found = fit_model(survey([log], generic_ship(160.0)), model)
+    fit = found.ship.turning
+    assert (fit.at_speed_ms, fit.rate_rad_s) == pytest.approx((6.0, turning.rate_rad_s), rel=0.02)
+    assert (fit.t1_s or 0) == pytest.approx(t1_s or 0, abs=0.7)
+    assert abs(found.runs[0].flow_ms - (0.5 - 0.3j)) < 0.05
 
 
 def test_a_poor_model_says_so():
