@@ -55,6 +55,7 @@ def isoline_json(isoline: Isoline) -> dict[str, object]:
 def limit_json(limit: Limit) -> dict[str, object]:
     return {
         "side": limit.side,
+        "keep": limit.keep,
         "isoline": {**isoline_json(limit.isoline), "keep": limit.keep},
         **span_json(limit.start_m, limit.end_m),
         "sigma_m": round(limit.sigma_m, 1),

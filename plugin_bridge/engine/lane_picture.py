@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from plugin_bridge.engine import lane_words as words
+from plugin_bridge.engine.lane_alerts import SideAlerts, margin_text
 from plugin_bridge.engine.lane_features import line
 from plugin_bridge.engine.picture import Feature, Level, Readout, Style
 from plugin_bridge.engine.watch import Progress, Situation
@@ -33,12 +34,9 @@ class LanePicture:
         self._lane, self._ship = lane, ship
         self._cues = sorted(lane.cues.values(), key=lambda cue: cue.along_m)
 
-    def limit_readout(
-        self, situation: Situation, margin: Margin, near: bool, outside: bool
-    ) -> Readout:
+    def limit_readout(self, situation: Situation, margin: Margin, alerts: SideAlerts) -> Readout:
         limit, reading, units = margin.limit, margin.reading, situation.units
         quantity = limit.isoline.quantity
-        size = f"{abs(margin.inside_m):.0f} m"
         parts = [
             f"{words.quantity_text(quantity, self._lane.letters)} "
             f"{words.value_text(quantity, reading.value, units).split()[0]}, "
@@ -47,26 +45,28 @@ class LanePicture:
             self._source_text(reading, situation),
             self._end_text(situation) if limit.side == "port" else "",
         ]
-        level: Level = "danger" if outside else "normal"
-        if not outside and (near or margin.inside_m < 0):
-            level = "caution"
         title = f"{_title(limit.side)}, ±{math.ceil(SIGMAS_95 * margin.sigma_m)} m"
         title += ", derived" if reading.untracked else ""
-        value = f"{size} inside" if margin.inside_m >= 0 else f"{size} outside"
+        value, level = margin_text(margin.inside_m), alerts.level(margin.inside_m)
         return Readout(f"lane-{limit.side}", title, value, _lines(parts), level)
 
-    def no_limit_readout(self, situation: Situation, side: Side) -> Readout:
+    def no_limit_readout(
+        self, situation: Situation, side: Side, corridor: Readout | None
+    ) -> Readout:
+        """`corridor` is only a detail: its margin says nothing of the dangers in a gap."""
         value, detail = "No lane", "No position"
         if situation.own and (progress := situation.progress):
             along_m, limits = progress.along_m, self._lane.limits[side]
-            at = bisect_left(self._lane.gaps, along_m, key=lambda gap: gap.end_m)
-            gaps = [gap for gap in self._lane.gaps[at : at + 1] if gap.start_m <= along_m]
-            parts = [words.CAUSES[gap.cause].capitalize() for gap in gaps]
+            gap = self._lane.gap_at(along_m)
+            parts = [words.CAUSES[gap.cause].capitalize()] if gap else []
             at = bisect_right(limits, along_m, key=lambda limit: limit.start_m)
             for limit in limits[at : at + 1]:
                 parts.append(f"Begins in {situation.units.distance(limit.start_m - along_m)}")
+            if corridor:
+                parts.append(f"Corridor: {corridor.value}, {corridor.detail}")
             detail = _lines(parts) or "Past its end" if progress.on_route else "Off the route"
-        return Readout(f"lane-{side}", _title(side), value, detail, "unknown")
+        level: Level = corridor.level if corridor and corridor.level != "normal" else "unknown"
+        return Readout(f"lane-{side}", _title(side), value, detail, level)
 
     def cue_readout(self, situation: Situation) -> Readout:
         units, placed = situation.units, _on_route(situation)

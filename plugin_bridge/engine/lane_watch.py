@@ -1,16 +1,17 @@
 """The watch on the lane: the limits in force, their margins, and the next radar cue.
 
-The look-ahead holds her present drift across the track, so that a planned turn is no cause for
-alarm until she is late with it; and it reaches half her length further, for her bow.
+Where there is no lane, the corridor is watched instead.
 """
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from plugin_bridge.engine.lane_alerts import SideAlerts, conditions, look_ahead_m
+from plugin_bridge.engine.lane_corridor import CorridorWatch
 from plugin_bridge.engine.lane_picture import LanePicture
 from plugin_bridge.engine.picture import Condition, Feature, Readout
 from plugin_bridge.engine.watch import Progress, Situation
@@ -20,27 +21,7 @@ from plugin_bridge.lane.scheme import SIDES, SIGN, Gate, Lane, Limit, Side
 from plugin_bridge.model.own_ship import OwnShip
 from plugin_bridge.model.ship import Ship
 
-# A radar's errors last some seconds; an alert outlasts them, and clears only with room to spare.
-_RAISE_S, _CLEAR_S = 2.0, 10.0
-_LEAST_SPARE_M = 4.0
 _AHEAD = np.linspace(0.0, 1.0, 13)
-
-
-@dataclass
-class _Latch:
-    on: bool = False
-    _since_s: float | None = None
-
-    def update(self, time_s: float, margin_m: float, sigma_m: float) -> None:
-        changing = margin_m > max(sigma_m / 2, _LEAST_SPARE_M) if self.on else margin_m < 0
-        if not changing:
-            self._since_s = None
-            return
-        if self._since_s is None:
-            self._since_s = time_s
-        beyond_doubt = margin_m < -2 * sigma_m
-        if beyond_doubt or time_s - self._since_s >= (_CLEAR_S if self.on else _RAISE_S):
-            self.on, self._since_s = not self.on, None
 
 
 class _Guard:
@@ -50,10 +31,10 @@ class _Guard:
         self.side, self._limits = side, limits
         self._starts_m = [limit.start_m for limit in limits]
         self.margin: Margin | None = None
-        self.outside, self.near = _Latch(), _Latch()
+        self.alerts = SideAlerts()
 
     def stand_down(self) -> None:
-        self.margin, self.outside, self.near = None, _Latch(), _Latch()
+        self.margin, self.alerts = None, SideAlerts()
 
     def in_force(self, own: OwnShip, progress: Progress) -> Limit | None:
         along_m = progress.along_m
@@ -88,7 +69,7 @@ class LaneWatch:
     def __init__(self, lane: Lane, ship: Ship, *, look_ahead_s: float = 30.0) -> None:
         self._lane, self._ship, self._look_ahead_s = lane, ship, look_ahead_s
         self._guards = [_Guard(side, lane.limits[side]) for side in SIDES]
-        self._course_rad = np.unwrap(lane.track.course_rad)
+        self._corridor = CorridorWatch(lane.route, lane.track, ship, look_ahead_s=look_ahead_s)
         self._picture = LanePicture(lane, ship)
         self._situation: Situation | None = None
 
@@ -106,12 +87,15 @@ class LaneWatch:
                 self._keep(guard, limit, situation, own, progress)
             else:
                 guard.stand_down()
-        conditions = []
-        if sides := [guard.side for guard in self._guards if guard.outside.on]:
-            conditions.append(Condition("lane-outside", f"Outside the lane to {_both(sides)}"))
-        elif sides := [guard.side for guard in self._guards if guard.near.on]:
-            conditions.append(Condition("lane-near", f"Closing the lane's limit to {_both(sides)}"))
-        return conditions
+        if not any(guard.margin for guard in self._guards):
+            return self._corridor.assess(situation, self._default_corridor_m(progress))
+        self._corridor.stand_down()
+        return conditions({guard.side: guard.alerts for guard in self._guards}, "lane")
+
+    def _default_corridor_m(self, progress: Progress | None) -> float | None:
+        """The plan's own corridor bridges a gap in the lane, but not the open sea."""
+        gap = self._lane.gap_at(progress.along_m) if progress and self._lane.patches else None
+        return None if gap is None or gap.cause == "no-marks" else self._lane.settings.corridor_m
 
     def _by_radar(self, situation: Situation) -> Situation:
         """As the radar fix has it, while that has marks: then the lane owes nothing to GNSS."""
@@ -119,16 +103,14 @@ class LaneWatch:
         if own is None or progress is None or radar is None or radar.source != "radar":
             return situation
         apart_m, apart_rad = own.position.range_bearing_to(radar.position)
-        across_m, ahead_m = east_north(apart_rad - self._planned_rad(progress), apart_m)
+        planned_rad = self._corridor.planned_rad(progress)
+        across_m, ahead_m = east_north(apart_rad - planned_rad, apart_m)
         progress = replace(
             progress,
             along_m=progress.along_m + ahead_m,
             starboard_m=progress.starboard_m + across_m,
         )
         return replace(situation, own=radar, progress=progress)
-
-    def _planned_rad(self, progress: Progress) -> float:
-        return float(np.interp(progress.along_m, self._lane.track.along_m, self._course_rad))
 
     def _keep(
         self, guard: _Guard, limit: Limit, situation: Situation, own: OwnShip, progress: Progress
@@ -138,19 +120,14 @@ class LaneWatch:
         now = guard.margin = margin(
             limit, reading, progress.along_m, progress.starboard_m, by_radar
         )
-        run_m, drift_m = self._ship.length_m / 2, 0.0
-        if own.course_rad is not None and own.speed_ms is not None:
-            off_rad = own.course_rad - self._planned_rad(progress)
-            sailed_m = own.speed_ms * self._look_ahead_s
-            run_m += max(sailed_m * math.cos(off_rad), 0.0)
-            drift_m = sailed_m * math.sin(off_rad)
+        planned_rad = self._corridor.planned_rad(progress)
+        run_m, drift_m = look_ahead_m(own, self._ship, planned_rad, self._look_ahead_s)
         # A position that is less sure than the radar uses up more than the limit allowed for.
         doubt_m = 0.0
         if reading.untracked:
             doubt_m = self._lane.settings.sigmas * max(now.sigma_m - limit.sigma_m, 0.0)
         soon_m = now.steady_m - doubt_m - guard.ahead_m(progress.along_m, run_m, drift_m)
-        guard.outside.update(situation.time_s, now.steady_m, limit.sigma_m)
-        guard.near.update(situation.time_s, soon_m, 2 * limit.sigma_m)
+        guard.alerts.update(situation.time_s, now.steady_m, soon_m, limit.sigma_m)
 
     def features(self) -> Sequence[Feature]:
         if self._situation is None:
@@ -160,15 +137,16 @@ class LaneWatch:
 
     def readouts(self) -> Sequence[Readout]:
         picture, situation = self._picture, self._situation
-        if situation is None or not (self._lane.patches or self._lane.cues):
+        has_marks = self._lane.patches or self._lane.cues
+        if situation is None or not (has_marks or self._corridor.readouts()):
             return []
         readouts = [
-            picture.limit_readout(situation, guard.margin, guard.near.on, guard.outside.on)
+            picture.limit_readout(situation, guard.margin, guard.alerts)
             if guard.margin
-            else picture.no_limit_readout(situation, guard.side)
+            else picture.no_limit_readout(situation, guard.side, self._corridor.readout(guard.side))
             for guard in self._guards
         ]
-        return [*readouts, picture.cue_readout(situation)]
+        return [*readouts, picture.cue_readout(situation)] if has_marks else readouts
 
 
 def _passed(gate: Gate, own: OwnShip, progress: Progress) -> bool:
@@ -178,7 +156,3 @@ def _passed(gate: Gate, own: OwnShip, progress: Progress) -> bool:
     side = SIDES[progress.starboard_m > 0]
     off_rad = gate.position.range_bearing_to(own.position)[1] - gate.bearing_rad[side]
     return SIGN[side] * signed(off_rad) < 0
-
-
-def _both(sides: Sequence[Side]) -> str:
-    return " and ".join(sides)

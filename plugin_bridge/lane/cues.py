@@ -48,7 +48,7 @@ def _cue(
     pool = reach.pool(cells, tracked[cells].max(axis=0))
     among = candidates(len(pool.chosen), settings.kinds, min(settings.most_marks, 2))
     points_m, normals = sections.points_m[cells], sections.normals[cells]
-    ahead = normals[:, ::-1] * [-1.0, 1.0]
+    ahead = sections.ahead[cells]
     readings = pool.readings(points_m)
     along, across = (
         (pool.readings(points_m + 10 * step) - readings) @ among.weights / 10

@@ -29,7 +29,7 @@ from plugin_bridge.lane.findings import (
 )
 from plugin_bridge.lane.gaps import Strike, find_strikes, gaps_in_lane, gaps_without_marks
 from plugin_bridge.lane.leading import leading_lines
-from plugin_bridge.lane.limits import Piece
+from plugin_bridge.lane.limits import Piece, sharpest_m
 from plugin_bridge.lane.reach import Reach
 from plugin_bridge.lane.scheme import (
     SIDES,
@@ -42,6 +42,7 @@ from plugin_bridge.lane.scheme import (
     Patch,
     Side,
 )
+from plugin_bridge.lane.search import LEAST_ROOM_M
 from plugin_bridge.lane.sections import cut_sections, position_on, runs
 from plugin_bridge.lane.settings import LaneSettings
 from plugin_bridge.lane.sight import marks_in_sight
@@ -80,6 +81,7 @@ def design_lane(
     if hazards is None and design.patches:
         findings.append(CORRIDOR_ONLY)
     return Lane(
+        route=route,
         track=track,
         settings=settings,
         dangers_known=hazards is not None,
@@ -161,7 +163,8 @@ class _Design:
         if not len(near):
             self.gaps += gaps_without_marks(sections, chart, strikes)
             return
-        water = safe_water(self.route, sections, self._corridor_m, chart, ship.beam_m)
+        standoff_m = self.settings.sigmas * sharpest_m(sensors)
+        water = safe_water(self.route, sections, self._corridor_m, chart, ship, standoff_m)
         marks = [self.marks[index] for index in near.tolist()]
         sight = marks_in_sight(
             sections, water, marks, marks_m[near], chart.land, sensors.radar_range_m
@@ -169,7 +172,7 @@ class _Design:
         reach = Reach(sections, water, sight, sensors, self.settings)
         chains = choose_chains(reach, _open_cells(reach))
         covered = covered_cells(reach, chains["port"])
-        self.gaps += gaps_in_lane(reach, chart, strikes, covered, ship.beam_m)
+        self.gaps += gaps_in_lane(reach, chart, strikes, covered, ship)
         self._draw(reach, chains, covered)
         self._guide(reach, chains, start_m, end_m)
 
@@ -216,8 +219,10 @@ class _Design:
 def _open_cells(reach: Reach) -> Bools:
     """The cells in which a lane is worth looking for."""
     sections = reach.sections
-    sound = reach.water.safe & sections.feasible[:-1] & sections.feasible[1:]
+    least_m = LEAST_ROOM_M + reach.settings.sigmas * sharpest_m(reach.sensors)
+    roomy = reach.water.safe & (reach.water.narrower_m > least_m)
+    sound = roomy & sections.feasible[:-1] & sections.feasible[1:]
     open_cells = np.zeros(sections.cells, dtype=bool)
     open_cells[sections.own_cells] = True
-    open_cells[1:-1] &= sound[1:-1] & reach.water.safe[:-2] & reach.water.safe[2:]
+    open_cells[1:-1] &= sound[1:-1] & roomy[:-2] & roomy[2:]
     return open_cells & reach.sight.some_usable

@@ -8,10 +8,11 @@ import shapely
 from plugin_bridge.geo.arrays import Bools
 from plugin_bridge.lane.chart import LocalChart, Shapes
 from plugin_bridge.lane.reach import Reach
-from plugin_bridge.lane.scheme import SIDES, Cause, Gap
+from plugin_bridge.lane.scheme import Cause, Gap
 from plugin_bridge.lane.search import LEAST_ROOM_M, LEAST_ROOM_SIGMAS
 from plugin_bridge.lane.sections import Sections, runs
 from plugin_bridge.model.dangers import Danger
+from plugin_bridge.model.ship import Ship
 
 # So much of a gap with one cause is told apart; the rest of it takes its gravest cause.
 _APART_M = 1000.0
@@ -26,8 +27,10 @@ class Strike:
     danger: Danger
 
 
-def _chords(sections: Sections) -> Shapes:
-    ends_m = np.stack([sections.points_m[:-1], sections.points_m[1:]], axis=1)
+def _chords(sections: Sections, longer_m: float = 0.0) -> Shapes:
+    """Each cell's part of the track, and so much more at each end."""
+    more_m = longer_m * sections.ahead
+    ends_m = np.stack([(sections.points_m - more_m)[:-1], (sections.points_m + more_m)[1:]], axis=1)
     return np.asarray(shapely.linestrings(ends_m))
 
 
@@ -77,25 +80,25 @@ def gaps_without_marks(sections: Sections, chart: LocalChart, strikes: list[Stri
 
 
 def gaps_in_lane(
-    reach: Reach, chart: LocalChart, strikes: list[Strike], covered: Bools, beam_m: float
+    reach: Reach, chart: LocalChart, strikes: list[Strike], covered: Bools, ship: Ship
 ) -> list[Gap]:
     sections, water, sight = reach.sections, reach.water, reach.sight
     # About what a good pair of marks needs between the track and the edge.
     needed_m = (
         reach.settings.sigmas + LEAST_ROOM_SIGMAS
     ) * reach.sensors.range_sigma_m + LEAST_ROOM_M
-    edge_m = np.minimum(*(water.edges[side].offset_m for side in SIDES))
-    cramped = (edge_m < needed_m) | ~water.safe
-    clearance_m = needed_m + beam_m / 2 + sections.sweep_m[1:]
+    cramped = (water.narrower_m < needed_m) | ~water.safe
+    clearance_m = needed_m + ship.beam_m / 2 + sections.sweep_m[1:]
+    keels = _chords(sections, ship.length_m / 2)
     by_danger = np.zeros(sections.cells, dtype=bool)
     by_danger[cramped] = [
         bool(shapely.dwithin(chart.shapes, chord, near_m + 1).any())
-        for chord, near_m in zip(_chords(sections)[cramped], clearance_m[cramped], strict=True)
+        for chord, near_m in zip(keels[cramped], clearance_m[cramped], strict=True)
     ]
     unseen = ~sight.some_usable
     causes: dict[Cause, Bools] = {
         "danger": _struck_cells(sections, strikes),
-        "uncharted": cramped & _uncharted_cells(sections, chart, needed_m + beam_m / 2),
+        "uncharted": cramped & _uncharted_cells(sections, chart, needed_m + ship.beam_m / 2),
         "not-feasible": ~(sections.feasible[:-1] & sections.feasible[1:]),
         "close-danger": by_danger,
         "hairpin": sections.pinched[1:],

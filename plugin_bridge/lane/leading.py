@@ -3,7 +3,7 @@
 From the start of each leg and turn, every candidate is followed for as long as it keeps near the
 track, runs along it, and is sharp enough to steer by. Of those that last nearly the longest, the
 one is taken that is truest, sharpest and simplest. They use the marks tracked for the limits where
-they can. A stretch for which the marks offer no such line, or only a short one, has none.
+they can, at some cost in length. A stretch that offers no such line, or only a short one, has none.
 """
 
 import math
@@ -34,6 +34,9 @@ _BLUNTEST = 1.6
 # Metres of error that are worth a unit of intricacy, and a mark not tracked otherwise.
 _INTRICACY_M = 900.0
 _FRESH_MARK_M = 15.0
+# The share of its length that a line is worth, for each mark that only it needs.
+_STRANGER = 0.3
+_SOON_CELLS = 25
 _STEP_M = 10.0
 
 
@@ -75,7 +78,7 @@ def _longest(
         sections.normals[part],
         sections.along_m[part],
     )
-    steps = np.array([0 * normals, normals, normals[:, ::-1] * [-1.0, 1.0]])
+    steps = np.array([0 * normals, normals, sections.ahead[part]])
     readings, aside, ahead = pool.readings(points_m + _STEP_M * steps)
     slopes, drifts = (aside - readings) / _STEP_M, (ahead - readings) / _STEP_M
     fresh = (~tracked[cells][:, pool.chosen]).astype(np.float32)
@@ -96,10 +99,12 @@ def _longest(
     fit &= sigma_m < _BLUNTEST * math.hypot(sensors.range_sigma_m, sensors.range_bias_sigma_m)
     lasts = np.logical_and.accumulate(fit[1:] & (demand @ among.uses <= spare)).sum(axis=0)
 
-    longest = int(lasts.max(initial=0))
-    enough = int(np.searchsorted(along_m, along_m[0] + _SHORTEST_M[turning]))
-    needed = longest if longest == len(demand) else max(0.8 * longest, enough)
-    if not len(good := np.flatnonzero(lasts >= needed)):
+    enough = min(int(np.searchsorted(along_m, along_m[0] + _SHORTEST_M[turning])), len(demand))
+    # A mark that the limits will soon want anyway is not acquired for this line alone.
+    strangers = fresh[:_SOON_CELLS].min(axis=0) @ among.uses
+    worth = np.where(lasts == len(demand), 1.3 * lasts, lasts) * _STRANGER**strangers
+    worth[lasts < enough] = 0
+    if not len(good := np.flatnonzero(worth > 0.8 * worth.max(initial=0))):
         return None
     cost_m = (off_m + sigma_m)[lasts[good], good] + _INTRICACY_M * among.intricacy[good]
     column = good[np.argmin(cost_m + _FRESH_MARK_M * fresh[0] @ among.uses[:, good])]

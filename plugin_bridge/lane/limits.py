@@ -25,6 +25,7 @@ from plugin_bridge.lane.scheme import OTHER, Limit, Side
 from plugin_bridge.lane.search import LEAST_ROOM_M, LEAST_ROOM_SIGMAS, beyond_m
 from plugin_bridge.lane.sight import NEAREST_M
 from plugin_bridge.lane.steps import display_steps
+from plugin_bridge.model.ship import Sensors
 
 _INSIDE = np.linspace(0.0, 1.0, 7)
 _OUTSIDE = np.linspace(0.0, 1.0, 9)[1:]
@@ -32,6 +33,11 @@ _OUTSIDE = np.linspace(0.0, 1.0, 9)[1:]
 _ROUNDING_SHARE = 0.02
 # Safe water has been drawn in by more than this.
 _CLOSE_ENOUGH_M = 0.1
+
+
+def sharpest_m(sensors: Sensors) -> float:
+    """No sum of up to four ranges has a smaller σ/gradient, and no bearing is credited with one."""
+    return sensors.range_sigma_m / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +123,9 @@ class _Trial:
         unsafe_m = edge.within(self._first - overlap, self._last + overlap)
         sights = self._field.sights(np.vstack([unsafe_m, self._beyond_m]))
         sigma = self._field.quantity.sigma(sights[0], self._reach.sensors)
+        if self._field.quantity.angular:
+            gradient = lengths(self._field.quantity.gradient(*sights))
+            sigma = np.maximum(sigma, gradient * sharpest_m(self._reach.sensors))
         return float((self._rise(sights) - self._reach.settings.sigmas * sigma).min())
 
     def _crossings(self, level: float) -> tuple[Floats, Floats, Floats] | None:

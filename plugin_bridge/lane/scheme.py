@@ -1,5 +1,6 @@
 """A designed lane, as plain values. Distances along are those of the planned track."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -11,6 +12,7 @@ from plugin_bridge.isolines.trace import Curve
 from plugin_bridge.lane.settings import LaneSettings
 from plugin_bridge.model.findings import Finding
 from plugin_bridge.model.marks import Mark
+from plugin_bridge.model.route import Route
 from plugin_bridge.model.track import Track
 
 Side = Literal["port", "starboard"]
@@ -127,6 +129,7 @@ class Patch:
 class Lane:
     """Limits, gaps, leading lines and acquisitions are in order along the track."""
 
+    route: Route
     track: Track
     settings: LaneSettings
     dangers_known: bool
@@ -142,3 +145,7 @@ class Lane:
     letters: Mapping[str, str]
     """A short name for each mark in use, by its own name."""
     findings: tuple[Finding, ...]
+
+    def gap_at(self, along_m: float) -> Gap | None:
+        at = bisect_left(self.gaps, along_m, key=lambda gap: gap.end_m)
+        return next((gap for gap in self.gaps[at : at + 1] if gap.start_m <= along_m), None)

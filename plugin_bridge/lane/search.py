@@ -110,17 +110,17 @@ class Window:
         np.maximum(floor, self._across[rows] @ weights, out=floor)
         barred = (slope <= 0) | (self._demand[rows] @ among.uses > self._spare[rows])
         np.putmask(floor, barred, -NEVER)
-        room_m = np.clip((offset_m - sigmas * reach.sensors.range_sigma_m) / 2, 0, _WANTED_ROOM_M)
+        ideal_m = offset_m - sigmas * reach.sensors.range_sigma_m
+        room_m = np.clip(ideal_m / 2, 0, _WANTED_ROOM_M)
         wanted = (at_track + room_m * slopes) @ weights + sigma
 
         length_m = lengths_m[:, None].astype(np.float32)
         weight = length_m / self._corridor_m[rows]
         per_unit = weight / np.maximum(slope, np.float32(1e-9))
-        fixed = (-length_m * self._costs[rows]) @ among.uses
-        fixed += weight * offset_m
-        fixed -= length_m * among.intricacy
-        fixed -= value * per_unit
-        terms = (ceiling, floor, wanted, fixed, per_unit, weight)
+        charges = (length_m * self._costs[rows]) @ among.uses + length_m * among.intricacy
+        fixed = weight * offset_m - charges - value * per_unit
+        ample = weight * np.maximum(ideal_m, 0) - charges
+        terms = (ceiling, floor, wanted, fixed, per_unit, ample, weight)
         return Terms(*(np.asarray(term, dtype=np.float32) for term in terms))
 
 

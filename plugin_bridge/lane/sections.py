@@ -13,6 +13,7 @@ is too far away for that, and the rays stop short of the turn's centre instead.
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -59,6 +60,11 @@ class Sections:
     @property
     def own_cells(self) -> slice:
         return slice(SPARE_CELLS, self.cells - SPARE_CELLS)
+
+    @cached_property
+    def ahead(self) -> Floats:
+        """Unit vectors along the track."""
+        return self.normals[:, ::-1] * [-1.0, 1.0]
 
     def gate(self, at: int) -> Gate:
         position = self.plane.position(*self.points_m[at])

@@ -19,7 +19,8 @@ from plugin_bridge.lane.candidates import Singles
 NEVER = np.float32(-1e9)
 # What it costs that a limit leaves the track a metre less room than is wanted.
 _CRAMPED_PER_M = np.float32(4.0)
-_JOINS = (np.minimum, np.maximum, np.maximum, np.add, np.add, np.add)
+_SURPLUS_WORTH = np.float32(0.25)
+_JOINS = (np.minimum, np.maximum, np.maximum, np.add, np.add, np.add, np.add)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +34,18 @@ class Terms:
     fixed: Singles
     per_unit: Singles
     """A score is `fixed + ceiling·per_unit`."""
+    ample: Singles
+    """The score with all the water that a plain range abeam would keep.
+
+    More is worth so little that a simpler reading wins.
+    """
     weight: Singles
     """One column: the score for a metre of offset."""
 
     @property
     def _all(self) -> tuple[Singles, ...]:
-        return self.ceiling, self.floor, self.wanted, self.fixed, self.per_unit, self.weight
+        limits = self.ceiling, self.floor, self.wanted
+        return *limits, self.fixed, self.per_unit, self.ample, self.weight
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -70,6 +77,10 @@ class Terms:
         short = np.maximum(self.wanted - self.ceiling, 0)
         short *= _CRAMPED_PER_M / self.weight
         scores: Singles = self.fixed + (self.ceiling - short) * self.per_unit
+        tapered = np.subtract(scores, self.ample, out=short)
+        tapered *= _SURPLUS_WORTH
+        tapered += self.ample
+        np.minimum(scores, tapered, out=scores)
         np.putmask(scores, self.ceiling < self.floor, NEVER)
         return scores
 

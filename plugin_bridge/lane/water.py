@@ -4,6 +4,9 @@ Safe water is the legs' corridor, within the charted area, less the dangers; for
 half the beam narrower. Its whole boundary is kept as a cloud of points, so that a rock between two
 sections counts like any other. Water behind a danger, as seen from the track, is given up. Round
 the outside of a turn the corridor is measured from the track as well, which cuts the corner.
+
+A danger also counts half her length before and after its place, for her bow and stern. There a
+limit need only clear it, and not stand k·σ off, which would cost a fiftieth of the water.
 """
 
 import math
@@ -17,13 +20,15 @@ from plugin_bridge.geo.arrays import Bools, Floats, Ints
 from plugin_bridge.isolines.field import lengths
 from plugin_bridge.lane.chart import LocalChart
 from plugin_bridge.lane.corridor import corridor_about
-from plugin_bridge.lane.scheme import SIDES, Side
+from plugin_bridge.lane.scheme import SIDES, SIGN, Side
 from plugin_bridge.lane.sections import Sections, cross
 from plugin_bridge.model.route import Route
+from plugin_bridge.model.ship import Ship
 
 # For chords in place of curves, and the plane in place of the ellipsoid.
 _DRAWING_ERROR_M = 0.6
 _CLOUD_SPACING_M = 10.0
+_HULL_STEP_M = 35.0
 # A buffer's round corner is a polygon inside its circle; this puts it outside.
 _CORNER_STEPS = 6
 _ROUND = 1.0 / math.cos(math.pi / 4 / _CORNER_STEPS * 1.5)
@@ -60,6 +65,12 @@ class Water:
     safe: Bools
     """For each cell: the track is in safe water."""
 
+    @property
+    def narrower_m(self) -> Floats:
+        """For each cell, the offset of the nearer edge."""
+        offset_m: Floats = np.minimum(*(self.edges[side].offset_m for side in SIDES))
+        return offset_m
+
     def boundary_near(self, low_m: Floats, high_m: Floats) -> Floats:
         """The boundary's points in the box with these corners."""
         first, last = np.searchsorted(self.boundary_m[:, 0], [low_m[0], high_m[0]])
@@ -73,9 +84,11 @@ def safe_water(
     sections: Sections,
     limits_m: Mapping[Side, Floats],
     chart: LocalChart,
-    beam_m: float,
+    ship: Ship,
+    standoff_m: float,
 ) -> Water:
-    half_beam_m = beam_m / 2 + _DRAWING_ERROR_M
+    """`standoff_m` is the least by which any limit will stand off the edges."""
+    half_beam_m = ship.beam_m / 2 + _DRAWING_ERROR_M
     corridor = corridor_about(route, sections, limits_m)
     charted = corridor if chart.coverage is None else corridor.intersection(chart.coverage)
     shapely.prepare(charted)
@@ -87,43 +100,77 @@ def safe_water(
     rings = shapely.get_rings(shapely.get_parts(water))
     boundary_m = shapely.get_coordinates(shapely.segmentize(rings, _CLOUD_SPACING_M))
     boundary_m = np.asfortranarray(boundary_m[np.argsort(boundary_m[:, 0])])
-    cloud = shapely.STRtree(np.asarray(shapely.points(boundary_m)))
-    edges = {side: _edge(sections, side, boundary_m, cloud, half_beam_m) for side in SIDES}
+    cloud = _cloud(boundary_m)
+    on_danger = np.zeros(len(boundary_m), dtype=bool)
+    on_danger[cloud.query(dangers, "dwithin", 0.01)[1]] = True
+    edges = {}
+    for side in SIDES:
+        cells = _Cells(sections, side, half_beam_m)
+        cell, found = cells.holding(cloud)
+        near = on_danger[found]
+        ends_m = cells.off_her_ends(cell[near], boundary_m[found[near]], ship, standoff_m)
+        end_cell, end = cells.holding(_cloud(ends_m))
+        edges[side] = cells.edge(
+            np.concatenate([cell, end_cell]), np.vstack([boundary_m[found], ends_m[end]])
+        )
     shapely.prepare(water)
     afloat = np.asarray(shapely.contains_xy(water, *sections.points_m.T))
     clear = (edges["port"].offset_m > 0) & (edges["starboard"].offset_m > 0)
     return Water(edges, boundary_m, afloat[:-1] & afloat[1:] & clear)
 
 
-def _edge(
-    sections: Sections, side: Side, boundary_m: Floats, cloud: shapely.STRtree, half_beam_m: float
-) -> Edge:
-    near_m, rays, corridor_m = sections.points_m, sections.rays[side], sections.corridor_m[side]
-    cells = np.arange(sections.cells)
-    outermost_m = np.minimum(corridor_m[:-1], corridor_m[1:]) - half_beam_m
-    # Stopping just short of the corridor's own edge leaves out its many points.
-    out_m = np.maximum(outermost_m - 0.1, 0.1)[:, None]
-    corners = [
-        near_m[:-1],
-        near_m[1:],
-        near_m[1:] + rays[1:] * out_m,
-        near_m[:-1] + rays[:-1] * out_m,
-    ]
-    quads = shapely.convex_hull(shapely.linestrings(np.stack(corners, axis=1)))
-    cell, found = cloud.query(quads, "intersects")
-    share, offset_m = _in_cell(near_m, rays, cell, boundary_m[found])
+def _cloud(points_m: Floats) -> shapely.STRtree:
+    return shapely.STRtree(np.asarray(shapely.points(points_m)))
 
-    cell = np.concatenate([cell, cells, cells, cells])
-    share = np.concatenate([share, np.repeat([0.5, 0.0, 1.0], len(cells))])[:, None]
-    offset_m = np.concatenate([offset_m, np.tile(outermost_m, 3)])
-    offset_m -= np.maximum(sections.sweep_m[cell], sections.sweep_m[cell + 1])
-    foot_m = near_m[cell] + share * (near_m[cell + 1] - near_m[cell])
-    ray = rays[cell] + share * (rays[cell + 1] - rays[cell])
-    order = np.lexsort((offset_m, cell))
-    starts = np.searchsorted(cell[order], np.arange(len(cells) + 1))
-    inner = order[starts[:-1]]
-    points_m = (foot_m + ray * offset_m[:, None])[order]
-    return Edge(points_m, starts, offset_m[inner], foot_m[inner], ray[inner])
+
+class _Cells:
+    """One side's cells, from the track out to the corridor's edge."""
+
+    def __init__(self, sections: Sections, side: Side, half_beam_m: float) -> None:
+        self._sections, self._side = sections, side
+        near_m, rays = sections.points_m, sections.rays[side]
+        corridor_m = sections.corridor_m[side]
+        self._outermost_m = np.minimum(corridor_m[:-1], corridor_m[1:]) - half_beam_m
+        # Stopping just short of the corridor's own edge leaves out its many points.
+        out_m = np.maximum(self._outermost_m - 0.1, 0.1)[:, None]
+        corners = [
+            near_m[:-1],
+            near_m[1:],
+            near_m[1:] + rays[1:] * out_m,
+            near_m[:-1] + rays[:-1] * out_m,
+        ]
+        self._quads = shapely.convex_hull(shapely.linestrings(np.stack(corners, axis=1)))
+
+    def holding(self, cloud: shapely.STRtree) -> tuple[Ints, Ints]:
+        """Each cell with each of the points that it holds."""
+        cell, found = cloud.query(self._quads, "intersects")
+        return cell, found
+
+    def off_her_ends(self, cell: Ints, points_m: Floats, ship: Ship, standoff_m: float) -> Floats:
+        """Where midships is when bow or stern is on these points, less the standoff to come."""
+        normals = self._sections.normals[cell]
+        # The points lie half her beam off the danger already.
+        end_m = max(ship.length_m - ship.beam_m, 0.0) / 2
+        shifts_m = np.linspace(-end_m, end_m, 2 * math.ceil(end_m / _HULL_STEP_M) + 1)
+        ahead_m = shifts_m[:, None, None] * self._sections.ahead[cell]
+        ends_m: Floats = points_m + SIGN[self._side] * standoff_m * normals + ahead_m
+        return ends_m.reshape(-1, 2)
+
+    def edge(self, cell: Ints, unsafe_m: Floats) -> Edge:
+        sections, cells = self._sections, np.arange(self._sections.cells)
+        near_m, rays = sections.points_m, sections.rays[self._side]
+        share, offset_m = _in_cell(near_m, rays, cell, unsafe_m)
+        cell = np.concatenate([cell, cells, cells, cells])
+        share = np.concatenate([share, np.repeat([0.5, 0.0, 1.0], len(cells))])[:, None]
+        offset_m = np.concatenate([offset_m, np.tile(self._outermost_m, 3)])
+        offset_m -= np.maximum(sections.sweep_m[cell], sections.sweep_m[cell + 1])
+        foot_m = near_m[cell] + share * (near_m[cell + 1] - near_m[cell])
+        ray = rays[cell] + share * (rays[cell + 1] - rays[cell])
+        order = np.lexsort((offset_m, cell))
+        starts = np.searchsorted(cell[order], np.arange(len(cells) + 1))
+        inner = order[starts[:-1]]
+        points_m = (foot_m + ray * offset_m[:, None])[order]
+        return Edge(points_m, starts, offset_m[inner], foot_m[inner], ray[inner])
 
 
 def _in_cell(near_m: Floats, rays: Floats, cell: Ints, points_m: Floats) -> tuple[Floats, Floats]:

@@ -123,7 +123,7 @@ def guarantee_text(lane: Lane) -> str:
     return (
         f"Lane: {' of '.join(lengths)}, in {count} pieces of {2 * length_m / count:,.0f} m on "
         f"average. With a reading at its limit, the hull is {where} with a probability of "
-        f"{100 * lane.settings.probability:g} %. Meet each limit by the time her bow reaches it. "
+        f"{100 * lane.settings.probability:g} %. "
         "A letter alone is that mark's range from midships; room is the least from the track."
     )
 

@@ -19,6 +19,7 @@ from plugin_bridge.formats.dangers import read_dangers
 from plugin_bridge.formats.marks import read_marks
 from plugin_bridge.formats.routes import read_route
 from plugin_bridge.geo.covariance import Covariance
+from plugin_bridge.lane.scheme import SIDES
 from plugin_bridge.lane.sections import position_on
 from plugin_bridge.lane.settings import LaneSettings
 from plugin_bridge.model.own_ship import OwnShip
@@ -56,12 +57,16 @@ def _water_table() -> str:
         lanes = [waters.lane() for waters in all_waters]
         shares = [100 * waters.share(lane) for waters, lane in zip(all_waters, lanes, strict=True)]
         plain = np.mean([100 * waters.share(waters.lane(_PLAIN)) for waters in all_waters])
+        marks = [len(x.isoline.quantity.marks) for y in lanes for s in SIDES for x in y.limits[s]]
+        hours = sum(lane.track.time_s[-1] for lane in lanes) / 3600
         rows.append([
             name, f"{np.mean(shares):.1f} %", f"{min(shares):.1f} %", f"{plain:.0f} %",
             f"{np.mean([mean_piece_m(lane) for lane in lanes]):.0f} m", "90 %, 900 m",
+            f"{100 * marks.count(4) / len(marks):.0f} %",
+            f"{sum(len(lane.acquisitions) for lane in lanes) / hours:.0f}",
         ])  # fmt: skip
     headings = ["Waters", "Kept", "Worst", "Circles and bearings", "Mean piece", "Target"]
-    return table(headings, rows, "lrrrrr")
+    return table([*headings, "Four-mark pieces", "Acquired an hour"], rows, "lrrrrrrr")
 
 
 def _plan_s(waters: Waters) -> float:

@@ -9,11 +9,13 @@ import shapely
 from plugin_bridge.engine.geojson_output import feature_collection
 from plugin_bridge.engine.instruments import Instruments
 from plugin_bridge.engine.lane_watch import LaneWatch
+from plugin_bridge.engine.lane_words import limit_text
 from plugin_bridge.engine.progress import TrackFollower
 from plugin_bridge.engine.watch import Situation
 from plugin_bridge.geo.angles import east_north
 from plugin_bridge.geo.covariance import Covariance
 from plugin_bridge.geo.plane import LocalPlane
+from plugin_bridge.geo.units import Units
 from plugin_bridge.lane.settings import LaneSettings
 from plugin_bridge.model.own_ship import OwnShip
 from plugin_bridge.model.readings import Echo
@@ -209,6 +211,39 @@ def test_the_watch_never_says_inside_in_unsafe_water_by_a_fan_of_joins():
     assert inside > 50
 
 
+@pytest.mark.parametrize(("change_deg", "corridor_m"), [(70, 500.0), (-100, 280.0), (130, 280.0)])
+def test_beside_slanting_joins_a_reading_shows_unsafe_water_by_k_sigmas(change_deg, corridor_m):
+    change_rad = math.radians(change_deg)
+    inward_rad = (change_rad + math.copysign(math.pi, change_rad)) / 2
+    corner_m = east_north(inward_rad, 0.8 * corridor_m / math.cos(change_rad / 2))
+    waypoints = [(0, -2000), (0, 0), east_north(change_rad, 2000.0)]
+    rock = [("rock", shapely.Point(corner_m).buffer(25))]
+    waters = Waters.laid_out(waypoints, ALL_ROUND, rock, corridor_m=corridor_m).but(ship=LAUNCH)
+    lane, safe = waters.lane(), waters.corridor.difference(waters.dangers)
+    gates = [limit.gates[0] for side in lane.limits.values() for limit in side]
+    spreads = [gate.bearing_rad["starboard"] - gate.bearing_rad["port"] for gate in gates]
+    assert np.abs(np.sin(spreads)).max() > 0.1
+    edges = [safe.buffer(out_m - LAUNCH.beam_m / 2).boundary for out_m in (0, 60)]
+    near = shapely.intersection(shapely.segmentize(edges, 25), shapely.Point(corner_m).buffer(700))
+    for place_m in shapely.get_coordinates(near):
+        place = NORWAY.moved(*place_m)
+        own = OwnShip(0.0, place, Covariance(1, 1), "GNSS")
+        progress = TrackFollower(waters.brief.route, lane.track).progress(own)
+        watch = LaneWatch(lane, LAUNCH)
+        watch.assess(Situation(0.0, Instruments(), own, progress=progress))
+        labels = {f.label for f in watch.features() if f.kind == "lane-limit-in-force"}
+        sigmas = [
+            limit.outward
+            * quantity.excess(quantity.value(*sights), limit.isoline.value)
+            / quantity.sigma(sights[0], LAUNCH.sensors)
+            for limit in (*lane.limits["port"], *lane.limits["starboard"])
+            if limit_text(limit, lane.letters, Units()) in labels
+            for quantity in [limit.isoline.quantity]
+            for sights in [quantity.sights(place.lat_deg, place.lon_deg)]
+        ]
+        assert max(sigmas) > lane.settings.sigmas
+
+
 def test_far_outside_no_other_branch_says_inside():
     bridge = Bridge("range")
     bridge.at(0, 2000)
@@ -236,6 +271,17 @@ def test_where_there_is_no_lane_or_no_position_it_says_so():
     assert bridge.watch.assess(Situation(999.0, Instruments())) == []
     assert {readout.detail for readout in bridge.watch.readouts()} == {"No position"}
     assert (bridge.watch.features(), bridge.watch.margins_m) == ([], (None, None))
+
+
+def test_in_a_gap_the_corridor_is_watched_but_its_margin_is_no_headline():
+    bridge = Bridge("short")
+    assert bridge.at(-200, 2100) == []
+    readout = bridge.readout("lane-port")
+    assert (readout.value, readout.level) == ("No lane", "unknown")
+    assert readout.detail.endswith("Corridor: 66 m inside, by GNSS")
+    assert bridge.at(-300, 2100) == ["lane-outside"]
+    assert bridge.readout("lane-port").level == "danger"
+    assert bridge.watch.margins_m == (None, None)
 
 
 def test_the_cue_is_passed_at_the_wheel_over():

@@ -91,6 +91,7 @@ class Audit:
         self.vertices_hold_their_equations()
         self.limits_stand_off()
         self.polygon_is_sound()
+        self.bow_and_stern_clear_the_dangers()
         self.readings_keep_her_safe()
         self.marks_can_be_tracked()
 
@@ -137,6 +138,21 @@ class Audit:
         )
         assert polygon.buffer(0.1).contains(limits)
 
+    def bow_and_stern_clear_the_dangers(self):
+        """With midships anywhere on a limit, and her keel along the track."""
+        along_m = self.lane.track.along_m
+        for limit in (*self.lane.limits["port"], *self.lane.limits["starboard"]):
+            line = shapely.LineString(self.waters.points_m(limit.curve)).segmentize(10)
+            midships_m = shapely.get_coordinates(line)
+            beside_m = np.linspace(limit.start_m, limit.end_m, 200)
+            away_m = np.linalg.norm(midships_m[:, None] - self.on_track(beside_m), axis=2)
+            at_m = beside_m[away_m.argmin(axis=1)]
+            ahead = self.on_track(np.minimum(at_m + 1, along_m[-1])) - self.on_track(at_m - 1)
+            ahead *= self.brief.ship.length_m / 2 / np.hypot(*ahead.T)[:, None]
+            keels = shapely.linestrings(np.stack([midships_m - ahead, midships_m + ahead], axis=1))
+            hulls = shapely.buffer(keels, self.half_beam_m, cap_style="flat")
+            assert not shapely.intersects(hulls, self.waters.dangers).any()
+
     def readings_keep_her_safe(self):
         """Anywhere abeam, in safe water or not: if both readings are within k·σ, so is the hull."""
         random, track = np.random.default_rng(1), self.lane.track
@@ -161,7 +177,7 @@ class Audit:
             equation = Equation(properties["isoline"], self.brief)
             at = (along_m > properties["start_along_m"]) & (along_m < properties["end_along_m"])
             slack = equation.safe_sign * equation.excess(lon[at], lat[at])
-            # By a tight bend, a join is not abeam of its place on the track.
+            # By a tight bend a join is not abeam: the live watch's tests sound that water.
             ends_m = np.array([[properties["start_along_m"]], [properties["end_along_m"]]])
             slack[
                 (bend & (np.abs(along_m - ends_m).min(axis=0) < 2.5 * np.abs(out_m)))[at]

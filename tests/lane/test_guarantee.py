@@ -35,7 +35,12 @@ def test_it_keeps_nine_tenths_of_the_ideal_water_in_long_pieces(seed, check_over
 def test_the_audit_fails_a_lane_made_for_another_chart():
     lane = channel().lane()
     audit = Audit(channel([("shoal", shapely.box(150, 1800, 400, 2200))]), lane)
-    for check in audit.limits_stand_off, audit.polygon_is_sound, audit.readings_keep_her_safe:
+    for check in (
+        audit.limits_stand_off,
+        audit.polygon_is_sound,
+        audit.bow_and_stern_clear_the_dangers,
+        audit.readings_keep_her_safe,
+    ):
         with pytest.raises(AssertionError):
             check()
 
@@ -79,6 +84,23 @@ def test_a_rock_between_sections_is_kept_off(north_m):
     assert waters.polygon(lane).distance(waters.dangers) > SHIP.beam_m / 2 + 15
 
 
+@pytest.mark.parametrize("north_m", [1500.0, 1536.0, 1572.0])
+@pytest.mark.parametrize(("length_m", "beam_m"), [(160.0, 24.0), (330.0, 55.0)])
+def test_the_lane_narrows_before_her_bow_reaches_a_shoal(north_m, length_m, beam_m):
+    waters = channel([("shoal", shapely.box(130, north_m, 900, north_m + 700))])
+    waters = waters.but(ship=replace(SHIP, length_m=length_m, beam_m=beam_m))
+    lane = audited(waters)
+    assert not lane.gaps
+
+
+def test_two_marks_serve_where_four_would_keep_only_surplus_water():
+    marks = [(-9000, 2000), (9000, 2000), (-8000, 2300), (8000, 1700)]
+    waters = channel(marks=marks)
+    lane = waters.lane()
+    assert waters.share(lane) > 0.98
+    assert {len(x.isoline.quantity.marks) for side in lane.limits.values() for x in side} == {2}
+
+
 @pytest.mark.parametrize(
     ("waypoints", "least_share"),
     [
@@ -101,7 +123,8 @@ def test_steps_in_the_corridor_and_unequal_sides():
     allowed = shapely.box(-400, -2100, 120, 0).union(shapely.box(-120, 0, 400, 2100))
     assert not lane.gaps
     assert allowed.buffer(-SHIP.beam_m / 2 - 15).contains(waters.polygon(lane))
-    assert waters.polygon(lane).area > 0.75 * allowed.area
+    ideal = allowed.buffer(-SHIP.beam_m / 2 - 2.33 * 15) & shapely.box(-400, -2000, 400, 2000)
+    assert (waters.polygon(lane) & ideal).area > 0.95 * ideal.area
 
 
 def test_crabbing_widens_her_swept_path():
