@@ -9,6 +9,7 @@ from plugin_bridge.geo.covariance import SIGMAS_95
 from plugin_bridge.model.own_ship import OwnShip
 from plugin_bridge.model.ship import Ship
 from plugin_bridge.turning.approach import Way, from_course, run_to_line_m
+from plugin_bridge.turning.band import Uncertainty, current_leverage_s
 from plugin_bridge.turning.legs import Corner
 from plugin_bridge.turning.manoeuvre import Manoeuvre
 
@@ -23,7 +24,7 @@ class Countdown:
     turn: Manoeuvre
     to_go_m: float
     error_95_m: float
-    """Of `to_go_m`, from the error of her position."""
+    """Of `to_go_m`, from the errors of her position and of the current."""
     ahead_m: float
     starboard_m: float
     """Her wheel-over point, from the waypoint along and across the inbound leg."""
@@ -38,6 +39,7 @@ class LiveTurn:
         self.corner = corner
         self._planned, self._ship = planned, ship
         self._solved: tuple[Way, float, Manoeuvre, str | None] | None = None
+        self._leverage: tuple[Manoeuvre | None, float] = None, 0.0
 
     def countdown(
         self, own: OwnShip, way: Way | None, place_m: tuple[float, float], course_rad: float | None
@@ -55,12 +57,22 @@ class LiveTurn:
             latest_m = on_track_m + corner.outbound.sailing.length_m / 2
             to_go_m = min(max(run_to_line_m(corner, turn, *place_m), earliest_m), latest_m)
             across_rad = corner.course_rad + corner.change_rad + math.pi / 2
-            sigma_m = own.covariance.sigma_m(across_rad) / abs(math.sin(turn.change_rad))
+            across_m = math.hypot(
+                own.covariance.sigma_m(across_rad), self._drift_sigma_m(turn, way)
+            )
+            sigma_m = across_m / abs(math.sin(turn.change_rad))
         off_rad = turn.course_rad - corner.course_rad
         return Countdown(
             turn, to_go_m, SIGMAS_95 * sigma_m, ahead_m + to_go_m * math.cos(off_rad),
             starboard_m + to_go_m * math.sin(off_rad), doubt,
         )  # fmt: skip
+
+    def _drift_sigma_m(self, turn: Manoeuvre, way: Way | None) -> float:
+        """A young radar fix hardly knows the current, which sets her for the whole turn."""
+        if self._leverage[0] is not turn:
+            self._leverage = turn, current_leverage_s(turn)
+        sigma_ms = way.current.sigma_ms if way else None
+        return (Uncertainty().current_ms if sigma_ms is None else sigma_ms) * self._leverage[1]
 
     def _off_course_rad(self, course_rad: float) -> float:
         if steered(self._planned):

@@ -7,6 +7,7 @@ from plugin_bridge.engine.doubts import UNCHECKED, Doubts
 from plugin_bridge.engine.events import StandingOrders
 from plugin_bridge.engine.faults import Faults
 from plugin_bridge.engine.instruments import Instruments
+from plugin_bridge.engine.lane_corridor import CorridorWatch
 from plugin_bridge.engine.lane_watch import LaneWatch
 from plugin_bridge.engine.passage import Passage
 from plugin_bridge.engine.picture import Condition, Feature, Readout
@@ -47,6 +48,7 @@ class Watches:
         self._passage: Passage | None = None
         self._orders = StandingOrders()
         self._turn: TurnWatch | None = None
+        self._corridor: CorridorWatch | None = None
 
     def outfit(self, ship: Ship, marks: tuple[Mark, ...]) -> None:
         before, marks_before = self._ship, self._marks
@@ -79,7 +81,7 @@ class Watches:
         if orders.wheel_over_warning_s != told.wheel_over_warning_s:
             self._turn = None
         if passage is not before or orders.lane_look_ahead_s != told.lane_look_ahead_s:
-            self.lane = None
+            self.lane = self._corridor = None
 
     def observe(self, reading: Reading) -> None:
         self.instruments.observe(reading)
@@ -139,9 +141,11 @@ class Watches:
         if self._turn is None:
             soon_s = self._orders.wheel_over_warning_s
             self._turn = attempt(_TURN, TurnWatch, route, passage.turns, ship, soon_s=soon_s)
+        ahead_s, track = self._orders.lane_look_ahead_s, passage.turns.track
         if self.lane is None and passage.lane is not None:
-            ahead_s = self._orders.lane_look_ahead_s
             self.lane = attempt(_LANE, LaneWatch, passage.lane, ship, look_ahead_s=ahead_s)
+        if self._corridor is None and passage.lane is None:
+            self._corridor = attempt(_LANE, CorridorWatch, route, track, ship, look_ahead_s=ahead_s)
 
     def _renew_position(self) -> None:
         self.position = PositionWatch(self._ship, self._marks)
@@ -155,7 +159,7 @@ class Watches:
     def _in_order(self, names: tuple[str, ...]) -> list[tuple[str, Watch]]:
         watches: dict[str, Watch | None] = {
             _TURN: self._turn,
-            _LANE: self.lane,
+            _LANE: self.lane or self._corridor,
             _POSITION: self.position,
             _STATION: self.station,
         }

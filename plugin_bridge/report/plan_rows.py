@@ -7,9 +7,10 @@ from typing import NamedTuple
 from plugin_bridge.engine.passage import Passage
 from plugin_bridge.engine.turn_features import helm_order
 from plugin_bridge.engine.turn_words import steered
+from plugin_bridge.formats.ship_file import model_name
 from plugin_bridge.geo.position import Position
 from plugin_bridge.geo.units import MILE_M, Units, direction_text, duration_text
-from plugin_bridge.model.ship import LinearTurning, Ship
+from plugin_bridge.model.ship import Ship
 from plugin_bridge.turning.plan import PlannedTurn
 
 _STATUS_WORDS = {
@@ -66,10 +67,7 @@ def plan_points(passage: Passage) -> list[PlanPoint]:
 
 
 def ship_words(ship: Ship) -> str:
-    model = "response"
-    if isinstance(linear := ship.turning, LinearTurning):
-        model = "nomoto2" if linear.t2_s else "nomoto1" if linear.t1_s else "constant-rate"
-    turning = "turning not measured" if ship.generic else f"{model} model"
+    turning = "turning not measured" if ship.generic else f"{model_name(ship.turning)} model"
     size = f"{ship.length_m:.0f} × {ship.beam_m:.0f} m, draught {ship.draught_m:.1f} m"
     return f"{ship.name}: {size}, {turning}"
 

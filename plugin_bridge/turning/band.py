@@ -95,6 +95,12 @@ def turn_band(turn: Manoeuvre, sigma: Uncertainty, *, by_rate: bool = False) -> 
     return Band(path, np.sqrt((spread_m**2).sum(axis=0)), at_end_m)
 
 
+def current_leverage_s(turn: Manoeuvre) -> float:
+    """Metres off the new track at the turn's end, for each m/s of error in the current."""
+    path = turn.path(1, 1)
+    return float(_current_s(turn, path, (np.cos(path.course_rad), -np.sin(path.course_rad)))[-1])
+
+
 def _model_m(turn: Manoeuvre, path: Path, by_rate: bool) -> Floats:
     model, ship = turn.model, turn.model.ship
     linear = ship.turning if isinstance(ship.turning, LinearTurning) else None

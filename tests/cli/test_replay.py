@@ -96,3 +96,12 @@ def test_the_bergen_passage(isolane, data):
     assert all(line["fix"] for line in lines[30:])
     raised = [key for key, _ in groupby(tuple(line["alerts"]) for line in lines) if key]
     assert {alert for key in raised for alert in key} == {"wheel-over-soon", "wheel-over-now"}
+
+
+def test_with_no_marks_the_routes_own_limits_are_watched(isolane, examples, tmp_path):
+    route, log = examples / "route.rtz", tmp_path / "log"
+    isolane("simulate", route, "--duration", 240, "--spoof", 10, "--spoof-drag", 2, "-o", log)
+    alerts = isolane("replay", log, "--route", route, "--format", "json").json["alerts"]
+    lane = [alert for alert in alerts if alert["id"].startswith("lane")]
+    assert [alert["id"] for alert in lane] == ["lane-near", "lane-outside"]
+    assert "corridor to starboard, by GNSS" in lane[1]["text"]

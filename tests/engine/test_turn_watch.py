@@ -118,10 +118,14 @@ def test_the_wheel_over_line_is_parallel_to_the_next_leg(check_overlay):
     assert "counter-rudder at 056°, steady on 060°" in bridge.readout().detail
 
 
-def test_the_countdown_owns_to_the_error_of_its_position():
+def test_the_countdown_owns_to_the_error_of_its_position_and_of_the_current():
     bridge = Bridge(ROUTE, COASTER)
     bridge.run(2)
+    assert bridge.readout().detail.endswith("±4 s by GNSS")
+    bridge.run(2, current=Current(0.0, 0.0, sigma_ms=0.001))
     assert bridge.readout().detail.endswith("±2 s by GNSS")
+    bridge.run(2, current=Current(0.0, 0.0, sigma_ms=0.5))
+    assert bridge.readout().detail.endswith("±15 s by GNSS")
     bridge.run(2, source="dead reckoning", covariance=Covariance(100**2, 100**2))
     assert bridge.readout().detail.endswith("±37 s by dead reckoning")
     assert bridge.readout().level == "caution"

@@ -7,7 +7,13 @@ import pytest
 
 from plugin_bridge.model.current import Current
 from plugin_bridge.model.ship import Validity, generic_ship
-from plugin_bridge.turning.band import BAND_SIGMAS, Uncertainty, model_error, turn_band
+from plugin_bridge.turning.band import (
+    BAND_SIGMAS,
+    Uncertainty,
+    current_leverage_s,
+    model_error,
+    turn_band,
+)
 from plugin_bridge.turning.dynamics import dynamics
 from plugin_bridge.turning.manoeuvre import solve_turn
 from scripts.benchmarks import model_ships
@@ -80,3 +86,16 @@ def test_in_closed_loop_on_other_ships_the_band_holds_about_95_in_100_turns():
         for by in ("rudder", "radius"):
             held += [outcome.held for outcome in outcomes(truth, ship, by, seed, 50)]
     assert 0.90 <= np.mean(held) <= 0.99
+
+
+@pytest.mark.parametrize("change_deg", [25, -90, 130])
+def test_the_currents_leverage_is_how_far_a_current_moves_the_turns_end(change_deg):
+    model, change_rad, drift_ms = dynamics(COASTER, 6.0), math.radians(change_deg), 0.02
+    slack, *in_currents = (
+        solve_turn(model, 0.0, change_rad, math.copysign(0.2, change_rad), current)
+        for current in (Current.of(0, 0), Current.of(drift_ms, 0), Current.of(0, drift_ms))
+    )
+    along_m = math.hypot(*(turn.wheel_over_m - slack.wheel_over_m for turn in in_currents))
+    assert along_m * abs(math.sin(change_rad)) == pytest.approx(
+        current_leverage_s(slack) * drift_ms, rel=0.1
+    )
