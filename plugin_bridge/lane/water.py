@@ -149,8 +149,8 @@ class _Cells:
     def off_her_ends(self, cell: Ints, points_m: Floats, ship: Ship, standoff_m: float) -> Floats:
         """Where midships is when bow or stern is on these points, less the standoff to come."""
         normals = self._sections.normals[cell]
-        # The points lie half her beam off the danger already.
-        end_m = max(ship.length_m - ship.beam_m, 0.0) / 2
+        # All of it, though the points lie half her beam off already: a stern may be square.
+        end_m = ship.length_m / 2
         shifts_m = np.linspace(-end_m, end_m, 2 * math.ceil(end_m / _HULL_STEP_M) + 1)
         ahead_m = shifts_m[:, None, None] * self._sections.ahead[cell]
         ends_m: Floats = points_m + SIGN[self._side] * standoff_m * normals + ahead_m

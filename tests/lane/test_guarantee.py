@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from plugin_bridge.lane.settings import LaneSettings
@@ -17,6 +17,7 @@ from tests.lane.cases import ALL_ROUND, LAUNCH, ORIGINS, awkward, channel, with_
 
 @settings(max_examples=40)
 @given(st.integers(0, 10**9))
+@example(5278)  # The corner of her stern, by a rock beside a slanting limit.
 def test_no_lane_touches_a_danger(seed):
     audited(awkward(seed))
 
