@@ -49,7 +49,8 @@ def build_app(arguments: list[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        app.command(name)(getattr(import_module(f"plugin_bridge.cli.{name}"), name))
+        command = getattr(import_module(f"plugin_bridge.cli.{name}"), name)
+        app.command(name, short_help=" ".join(command.__doc__.split("\n\n")[0].split()))(command)
     return app
 
 
