@@ -8,8 +8,8 @@ A report of a mark at m, with the scanner at p, is
     bearing = ∠(m + offset − p) + bearing bias + σᵦ·slow + white noise
 
 each at its own time; the filter steps once a second, and is carried to it along the velocity. The
-plane follows the ship, never more than a kilometre from its origin, so that its north is true to 0.03° at 70° of
-latitude; even that is allowed for. A bearing is not used within 30 m of its mark.
+plane follows the ship, never more than a kilometre from its origin, so that its north is true to
+0.03° at 70° of latitude; even that is allowed for. A bearing is not used within 30 m of its mark.
 """
 
 import math
@@ -26,7 +26,7 @@ from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo
 
-FIRST_ECHO_SCALE = 0.75
+LEAST_ECHO_SCALE = 0.75
 _MARK_STATES = 4
 _FIXED_ECHO_S = 1800.0  # an echo's centre moves as the mark is seen from another side
 _SWING_S = 300.0
@@ -51,7 +51,7 @@ class Filter:
     def __init__(self, motion: Motion, noise: RadarNoise) -> None:
         self.motion, self.noise = motion, noise
         self.marks: list[Mark] = []
-        self.echo_scale = FIRST_ECHO_SCALE
+        self.echo_scale = LEAST_ECHO_SCALE
         """How far the echoes of fixed marks lie off them: a learnt factor on their variance."""
         self._bank: Bank = motion.bank
         self._places_m: dict[str, tuple[float, float]] = {}

@@ -4,22 +4,23 @@ Each report is judged against the fix that the other marks give. One far from it
 two running are very far, or a track's mean has crept away, the worst track is rejected and its
 effect undone, provided that the others then agree. If they do not, the fault is the filter's: it
 is loosened, and given up if that keeps happening. Short of that, a common pull of all tracks but
-any one means that the ship moves more than the filter allows.
+any one means that the ship moves more than the filter allows. The radar's own vector for a track
+can hasten its rejection, but never causes one.
 """
 
 import math
 import statistics
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
-from plugin_bridge.fixing.kalman import FIRST_ECHO_SCALE, Filter, Sight
+from plugin_bridge.fixing.kalman import LEAST_ECHO_SCALE, Filter, Sight
+from plugin_bridge.fixing.landmark import Landmark, LineError, misfit_of, review_motion
 from plugin_bridge.fixing.mark_index import MarkIndex
 from plugin_bridge.fixing.naming import Namer
-from plugin_bridge.fixing.noise import Channel, Thread
+from plugin_bridge.fixing.noise import Thread
 from plugin_bridge.fixing.spread import chi_squared
-from plugin_bridge.geo.arrays import Floats
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo, WaterSpeed
 
@@ -29,54 +30,19 @@ _STRAINED = 9.0
 _UNUSED = 16.0
 _OFF_MARK = 30.0
 _CREPT = 26.0
+_CREPT_UNDER_WAY = 8.0  # the radar's own vector for it agrees
 _PULLED = 11.0
 _MEANS_S = (30.0, 150.0)  # for a target that slides, and for one that never was the mark
 _PULL_S = 25.0
 _LEAST_STEP_S = 0.9
-_LEAST_SCAN_S = 2.0
 _REVIEW_S = 4.0
 _IDLE_MARK_S = 60.0
 _WAIT_AFTER_REJECTION_S = 45.0
 _HOPELESS_M = 500.0
 _NEAR_M = 700.0  # nearer than this, a bearing's residual says more of the fix than of the radar
 _ECHO_EVIDENCE_S = 1800.0
-_LEAST_ECHO_SCALE, _MOST_ECHO_SCALE = 0.5, 40.0
+_MOST_ECHO_SCALE = 40.0
 _UNSEEN = 1.6
-
-_Error = tuple[float, float, Channel]
-"""Of a range or a bearing: its residual, the variance of its prediction, and the radar's noise."""
-
-
-@dataclass(slots=True)
-class Landmark:
-    mark: Mark
-    echo: Echo
-    reports: int = 0
-    interval_s: float = 0.0
-    """Between its reports: the longest of late."""
-    misfit: float = 0.0
-    crept: float = 0.0
-    strikes: int = 0
-    jumped: bool = False
-    means: dict[tuple[int, float], float] = field(default_factory=dict)
-    """Running means of its residuals, by row of the sight and by memory."""
-    pull: Floats = field(default_factory=lambda: np.zeros(5))
-    threads: tuple[Thread, Thread] = field(default_factory=lambda: (Thread(), Thread()))
-
-    def silent(self, time_s: float) -> bool:
-        """It has missed two reports."""
-        return time_s - self.echo.time_s > 2.5 * max(self.interval_s, _LEAST_SCAN_S)
-
-    def creep(self, errors: list[_Error], since_s: float, memory_s: float) -> float:
-        """Adds a report to the means of this memory, and gives their χ²."""
-        gain, crept = 1 - math.exp(-since_s / memory_s), 0.0
-        for row, (residual, doubt, channel) in enumerate(errors):
-            limit = 5 * math.sqrt(doubt + channel.variance)
-            mean = self.means.get((row, memory_s), 0.0)
-            mean += gain * (min(max(residual, -limit), limit) - mean)
-            self.means[row, memory_s] = mean
-            crept += mean**2 / (doubt + channel.mean_variance(memory_s))
-        return crept
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,10 +50,6 @@ class Rejection:
     time_s: float
     number: int
     mark: Mark
-
-
-def _misfit(errors: list[_Error]) -> float:
-    return sum(residual**2 / (doubt + channel.variance) for residual, doubt, channel in errors)
 
 
 class Lock:
@@ -180,8 +142,10 @@ class Lock:
 
     def _judge(self, landmark: Landmark, sight: Sight, since_s: float) -> None:
         errors = self._errors(sight, sight.mark)
-        misfit = _misfit(errors)
+        misfit = misfit_of(errors)
         crept = max(landmark.creep(errors, since_s, memory_s) for memory_s in _MEANS_S)
+        if landmark.under_way >= 3:
+            crept *= _CREPT / _CREPT_UNDER_WAY
         if not landmark.strikes:
             landmark.jumped = landmark.misfit < _STRAINED
         landmark.strikes = landmark.strikes + 1 if misfit > _OFF_MARK else 0
@@ -189,7 +153,7 @@ class Lock:
         landmark.reports += 1
         landmark.interval_s = max(since_s, 0.9 * landmark.interval_s)
 
-    def _errors(self, sight: Sight, without: Mark) -> list[_Error]:
+    def _errors(self, sight: Sight, without: Mark) -> list[LineError]:
         residuals, doubts = self.filter.without(without, sight)
         doubts[0] += sight.echo.range_step_m**2 / 12
         channels = self.filter.noise.range, self.filter.noise.bearing
@@ -204,7 +168,7 @@ class Lock:
         strained = [
             (one.echo, [residual for residual, _, _ in rows])
             for one, rows in zip(heard, errors, strict=True)
-            if _misfit(rows) > _STRAINED
+            if misfit_of(rows) > _STRAINED
         ]
         if len(strained) >= 2 and 2 * len(strained) > len(heard):
             self._loosen(strained)
@@ -242,6 +206,7 @@ class Lock:
             self.motion.quicken()
             for one in self.landmarks.values():
                 one.pull[:2] /= 2
+        review_motion(self.landmarks.values())
         self._review_echoes()
 
     def _review_echoes(self) -> None:
@@ -255,8 +220,8 @@ class Lock:
             return
         evidence[0] = min(evidence[0][0], 2 * evidence[1][0]), evidence[0][1]
         square, known = self._past_echoes + np.sum(evidence, axis=0)
-        seen = float(square + 2.0 * FIRST_ECHO_SCALE) / float(known + 2.0)
-        scale = min(max(seen, _UNSEEN * (seen - 0.7), _LEAST_ECHO_SCALE), _MOST_ECHO_SCALE)
+        seen = float(square + 2.0 * LEAST_ECHO_SCALE) / float(known + 2.0)
+        scale = min(max(seen, _UNSEEN * (seen - 0.7), LEAST_ECHO_SCALE), _MOST_ECHO_SCALE)
         if not 0.8 < scale / self.filter.echo_scale < 1.4:
             self.filter.rescale_echoes(scale)
 

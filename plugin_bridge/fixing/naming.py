@@ -2,8 +2,9 @@
 
 The track's echoes are averaged over the ground. It is named when that mean lies on one mark and
 clear of all others, it is not moving, and the mean is near and sharp enough to rule out a ship
-anchored beside it. Until then it waits, and the mean sharpens. A track with no bearing is never
-named here: a range alone fits everything on its circle.
+anchored beside it. Until then it waits, and the mean sharpens. A track once seen to be on no mark
+is not named from a poorer view. A track with no bearing is never named here: a range alone fits
+everything on its circle.
 """
 
 import math
@@ -16,12 +17,14 @@ from plugin_bridge.fixing.mark_index import MarkIndex
 from plugin_bridge.fixing.ship_model import BEARING_BIAS, RANGE_BIAS
 from plugin_bridge.fixing.spread import chi_squared, spread_m2
 from plugin_bridge.fixing.targets import Trend
+from plugin_bridge.geo.position import Position
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.readings import Echo
 
 _MEMORY_S = 90.0
 _ON_MARK = 5.0  # χ² of 2 degrees. A true mark that fails it is only kept waiting.
 _CLEAR = 16.0
+_OFF_MARK = 14.0
 _STILL = 7.0
 _ECHO_DOUBT_M = 7.0
 _BESIDE_M = 110.0  # a ship anchored so far from a mark is to be ruled out by 3 σ
@@ -38,12 +41,15 @@ class Namer:
         self._filter, self.index = filter_, index
         self._trends: dict[int, Trend] = {}
         self._checked_s: dict[int, float] = {}
+        self._strangers: dict[int, tuple[Position, float]] = {}
+        """Where a still track was most sharply seen to be on no mark, and that place's σ."""
         self._origin = filter_.motion.plane.origin
         self._numbers, self._places_m = index.around(self._origin, _REACH_M)
 
     def forget(self, track: int) -> None:
         self._trends.pop(track, None)
         self._checked_s.pop(track, None)
+        self._strangers.pop(track, None)
 
     def follow(self, echo: Echo, in_use: Collection[Mark], wait_s: float = 0.0) -> Mark | None:
         """The mark that this track has now shown itself to be, if it has."""
@@ -82,13 +88,27 @@ class Namer:
         if chi_squared(*trend.velocity_ms, *moving) > _STILL:
             return None
         mean = trend.east_m + shift_east, trend.north_m + shift_north
-        along_m2, across_m2 = along_m2 * along, across_m2 * across
-        mark = self._mark_at(mean, echo, along_m2, across_m2, _ON_MARK)
-        if mark is None or mark in in_use:
+        mark = self._name(
+            echo, mean, (along_m2 * along, across_m2 * across), trend.age_s >= longest_s
+        )
+        return None if mark in in_use else mark
+
+    def _name(
+        self, echo: Echo, mean_m: tuple[float, float], mean_m2: tuple[float, float], waited: bool
+    ) -> Mark | None:
+        """`mean_m2` is along and across the sight."""
+        plane, sigma_m = self._filter.motion.plane, math.sqrt(max(mean_m2))
+        seen_at, seen_to_m = self._strangers.get(echo.track, (None, math.inf))
+        # The gate widens as a ship left at anchor draws astern, and would take her in at last.
+        known = seen_at is not None and math.dist(mean_m, plane.xy(seen_at)) < 5 * sigma_m
+        if known and sigma_m > seen_to_m:
             return None
-        miss_m = math.dist(mean, filter_.motion.plane.xy(mark.position))
-        sure = miss_m + 3 * math.sqrt(max(along_m2, across_m2)) <= _BESIDE_M
-        return mark if sure or trend.age_s >= longest_s else None
+        if mark := self._mark_at(mean_m, echo, *mean_m2, _ON_MARK):
+            sure = math.dist(mean_m, plane.xy(mark.position)) + 3 * sigma_m <= _BESIDE_M
+            return mark if sure or waited else None
+        if waited and not self._mark_at(mean_m, echo, *mean_m2, _OFF_MARK, 0.0):
+            self._strangers[echo.track] = plane.position(*mean_m), sigma_m
+        return None
 
     def lies_on(self, echo: Echo) -> Mark | None:
         """The one mark that this single report may be."""

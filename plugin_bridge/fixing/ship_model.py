@@ -33,7 +33,7 @@ _PIVOT, _PIVOT_SIGMA = 0.25, 0.2  # in ship's lengths
 _BUOYS_SET_M = 12.0  # all buoys lie down-tide together
 _BUOYS_SET_S = 1800.0
 # Random walks, each in one second.
-_CURRENT_WANDER_MS = 0.006  # half a knot in half an hour; faster changes raise `agility`
+_CURRENT_WANDER_MS = 0.007  # half a knot in 20 minutes; faster changes raise `agility`
 _PLACE_WANDER_M = 0.1
 _BIAS_WANDER = 1 / math.sqrt(24 * 3600.0)  # of its expected size
 

@@ -166,6 +166,51 @@ def test_a_target_that_leaves_its_mark_is_rejected(seed, slide_ms):
     assert not spells(seconds, "gnss-mismatch")
 
 
+def test_the_radars_own_vector_hastens_a_rejection_but_never_makes_one():
+    passage = sail(Scenario(0, 400, slide_at_s=250, slide_ms=1.0))
+
+    def vector(echo):
+        odd = echo.track == passage.slid and echo.time_s >= 130
+        return replace(echo, course_rad=1.0, speed_ms=7.0 if odd else 5.0)
+
+    ((plain_s, _),) = spells(watch_over(passage), "landmark-rejected")
+    told = watch_over(passage, altered(passage.readings, Echo, 0, vector))
+    ((told_s, _),) = spells(told, "landmark-rejected")
+    assert 250 < told_s < plain_s
+
+
+def test_a_noisy_log_does_not_walk_its_own_scale_away():
+    passage, draw = sail(Scenario(0, 600, turns=False)), random.Random(0)
+    watch = PositionWatch(passage.ship, passage.marks)
+
+    def noisy(log):
+        return replace(log, ahead_ms=log.ahead_ms + draw.gauss(0, 0.1))
+
+    watch_over(passage, altered(passage.readings, WaterSpeed, 0, noisy), watch)
+    ground = passage.truth[-21].offset_to(passage.truth[-1])
+    heading = next(one for one in passage.readings if isinstance(one, Heading)).heading_rad
+    current = np.divide(ground, 20) - Offset(6.0).east_north_m(heading)
+    assert watch.fix.current.east_north_ms == pytest.approx(current, abs=0.35)
+
+
+@pytest.mark.parametrize("still_false", [False, True])
+def test_the_navigators_trust_stands_unless_a_radar_fix_disagrees(still_false):
+    passage, _ = ordinary()
+    readings = altered(passage.readings, GnssFix, 60, spoofed)
+    if not still_false:
+        readings = without(readings, Echo, 100)
+    watch = PositionWatch(passage.ship, passage.marks)
+    for reading in readings:
+        watch.observe(reading)
+        if isinstance(reading, GnssFix):
+            if reading.time_s == 380:
+                assert not watch.own or watch.own.source != "GNSS"
+                watch.trust_gnss()
+            alerts = {one.id for one in watch.assess(Situation(reading.time_s, Instruments()))}
+    assert ("gnss-mismatch" in alerts) == still_false
+    assert watch.own.source == ("radar" if still_false else "GNSS")
+
+
 def test_a_track_that_hops_to_another_mark_loses_its_name_quietly():
     passage, seconds = ordinary()
     kept, gone = list(set(seconds[100].fix.marks) & set(seconds[300].fix.marks))[:2]
@@ -346,17 +391,23 @@ def test_the_bergen_passages(isolane, data, name):
         "--format", "jsonl",
     ).lines  # fmt: skip
     truths = list(csv.DictReader((folder / f"bergen_{name}.truth.csv").read_text().splitlines()))
-    errors = []
+    errors, inside = [], []
     for line, truth in list(zip(lines, truths, strict=True))[SETTLING_S:]:
         fix = line["fix"]
         true = Position(float(truth["lat"]), float(truth["lon"]))
-        errors.append(Position(fix["lat"], fix["lon"]).distance_to(true))
+        error_m, towards = Position(fix["lat"], fix["lon"]).range_bearing_to(true)
+        ellipse = fix["ellipse_95"]
+        angle = towards - math.radians(ellipse["major_deg"])
+        axes = math.cos(angle) / ellipse["major_m"], math.sin(angle) / ellipse["minor_m"]
+        errors.append(error_m)
+        inside.append(error_m * math.hypot(*axes) <= 1)
         assert {f"{n}={mark}" for n, mark in fix["marks"].items()} <= set(
             truth["targets"].split(";")
         )
         if float(truth["gnss_error_m"]) > 50:
             assert "gnss-mismatch" in line["alerts"]
     assert rms(errors) <= 1.2 * 5.8
+    assert 0.90 <= np.mean(inside) <= 0.995
     assert max(errors) < 30
     assert not any(line["alerts"] for line in lines[: 730 if name == "spoofed" else None])
     assert ("landmark-rejected" in lines[800]["alerts"]) == (name == "spoofed")

@@ -89,6 +89,24 @@ def test_a_ship_anchored_beside_an_untracked_mark_is_not_named(seed):
     assert not misnamed(passage, seconds)
 
 
+@pytest.mark.parametrize("side", [-1, 1])
+def test_nor_is_she_when_far_off_at_the_first_fix_or_as_she_draws_astern(side):
+    marks = (900, 400), (-700, 1500), (-1200, -300), (600, 2200), (1500, 1300)
+    for abeam, duration_s in (((4800, 0), 150), ((2500, -500), 700)):
+        layout = placed(*marks, abeam)
+        scenario = replace(NORTHWARD, layout=layout, tracked=6, duration_s=duration_s)
+        far = sail(scenario).marks[-1]
+        passage = sail(scenario, [far.position.moved(0, side * 110.0)])
+        untracked = [one for one in passage.readings if passage.names.get(_track(one)) != far.name]
+        seconds = watch_over(passage, untracked)
+        assert seconds[-1].fix
+        assert not misnamed(passage, seconds)
+
+
+def _track(reading):
+    return getattr(reading, "track", None)
+
+
 def test_two_marks_name_each_other_only_on_a_chart_of_few():
     passage = sail(replace(NORTHWARD, layout=placed((900, 400), (-700, 1500)), tracked=2))
     seconds = watch_over(passage)
