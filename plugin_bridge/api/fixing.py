@@ -15,7 +15,7 @@ from plugin_bridge.formats.coordinates import parse_position
 from plugin_bridge.formats.observations import Sighting, observations_of, read_observations
 from plugin_bridge.formats.surroundings import read_surroundings
 from plugin_bridge.geo.position import Position
-from plugin_bridge.model.ship import Offset, Sensors
+from plugin_bridge.model.ship import Sensors
 
 _METHODS = {"best": best.solve, "reduced-lop": reduced_lop.solve}
 
@@ -77,7 +77,7 @@ def _midships(found: Fix, sensors: Sensors, heading_deg: float | None) -> Fix:
         heading = math.radians(within("--heading", heading_deg, 0, 360, "degrees"))
         east_m, north_m = sensors.radar.east_north_m(heading)
         return found.moved(-east_m, -north_m)
-    if sensors.radar != Offset():
+    if sensors.radar_placed:
         message = "no --heading given: the fix is of the radar's scanner, not of midships"
         warnings.warn(message, InputWarning, stacklevel=3)
     return found

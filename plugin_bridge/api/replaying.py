@@ -53,11 +53,14 @@ class Replay:
             return
         if route is None:
             ship, around = briefing.read()
-            self.engine = Engine(ship, around.marks, on_second=self._due.append)
+            passage, marks = None, around.marks
         else:
             passage = briefing.passage(route, pick)
-            self.engine = Engine(passage.ship, passage.marks, on_second=self._due.append)
-            self.engine.follow(passage)
+            ship, marks = passage.ship, passage.marks
+        if marks and not ship.sensors.radar_placed:
+            _warn("no radar_m in the ship file: radar fixes are of the scanner, not of midships")
+        self.engine = Engine(ship, marks, on_second=self._due.append)
+        self.engine.follow(passage)
         self.engine.handle(KeepStation(order))
         self._steps = self._read_log(progress)
 

@@ -37,6 +37,11 @@ class Sensors:
     heading_sigma_rad: float = math.radians(0.2)
     log_sigma_ms: float = 0.1 * KNOT_MS
 
+    @property
+    def radar_placed(self) -> bool:
+        """No real scanner stands exactly at midships, so there it counts as not given."""
+        return self.radar != Offset()
+
 
 @dataclass(frozen=True, slots=True)
 class LinearTurning:

@@ -86,7 +86,9 @@ def _plan_readout(readout_id: str, title: str, planner: Planner, room: Chartroom
     unchecked = room.files is not None and room.files.lacks_dangers
     if unchecked:
         details.append("Not checked: the dangers cannot be read")
-    elif not passage.brief.wants_lane:
+    elif passage.marks and not passage.ship.sensors.radar_placed:
+        details.append("Radar taken to be at midships: give its place")
+    if not passage.brief.wants_lane:
         details.append("No landmarks, so no lane")
     elif passage.brief.hazards is None:
         details.append("No dangers given: corridor only")

@@ -105,3 +105,9 @@ def test_with_no_marks_the_routes_own_limits_are_watched(isolane, examples, tmp_
     lane = [alert for alert in alerts if alert["id"].startswith("lane")]
     assert [alert["id"] for alert in lane] == ["lane-near", "lane-outside"]
     assert "corridor to starboard, by GNSS" in lane[1]["text"]
+
+
+def test_a_radar_whose_place_is_not_given_is_warned_of(replay, examples):
+    log, marks = [rmc("120000")], ("--marks", examples / "marks.csv")
+    assert "of the scanner" in replay(log, *marks).err
+    assert not replay(log, *marks, "--ship", examples / "ship.toml").err
