@@ -45,7 +45,6 @@ class PositionWatch:
         self.fix: RadarFix | None = None
         self.radar_own: OwnShip | None = None
         self.tracked: Mapping[str, Echo] = {}
-        self.gnss_offset_m: float | None = None
         self._compass = Compass()
         self._gnss = GnssTrack(ship, self._compass)
         self._radar = RadarNavigator(ship, marks, self._compass)
@@ -138,14 +137,13 @@ class PositionWatch:
     def _assess_gnss(self, situation: Situation) -> None:
         time_s, check = situation.time_s, self._check
         place = self._gnss.fresh(time_s)
-        self.own, self.gnss, self.gnss_offset_m = self.radar_own, None, None
+        self.own, self.gnss = self.radar_own, None
         if place is None:
             check.gnss_lost()
             return
         carried = position, covariance, _, _ = place.carried(time_s)
         check.compare(position, covariance, self.fix)
         self.gnss = place.position
-        self.gnss_offset_m = self.fix.position.distance_to(position) if self.fix else None
         if check.usable:
             self.own = self._own(situation, "GNSS", carried, self._gnss.current(time_s))
         else:

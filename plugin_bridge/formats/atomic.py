@@ -37,8 +37,3 @@ def writing(path: Path, mode: int = 0o666) -> Iterator[TextIO]:
         raise
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", path) from error
-
-
-def write_text(path: Path, text: str) -> None:
-    with writing(path) as stream:
-        stream.write(text)

@@ -93,8 +93,6 @@ class AisPosition:
     rate_rad_s: float | None = None
     turning_side: Literal[-1, 1] | None = None
     """Given instead of a rate by a ship with no rate-of-turn indicator."""
-    accurate: bool = False
-    """The report's position accuracy flag: better than 10 m."""
     stamp_age_s: float | None = None
     """Its age by a time stamp that was too old to be believed: it may be that much older."""
 

@@ -93,7 +93,7 @@ def _plan_readout(readout_id: str, title: str, planner: Planner, room: Chartroom
     elif passage.brief.hazards is None:
         details.append("No dangers given: corridor only")
     if serious:
-        details.append("Right-click the chart to read them")
+        details.append("Right-click the chart for the findings")
     value = f"{serious} finding{'s' * (serious != 1)}" if serious else "No findings"
     if unchecked or not planner.stage.complete:
         value = "Planning the lane…" if planner.working else "No lane"

@@ -5,6 +5,7 @@ route is planned over and over. A cycle is all that the worker does for one pict
 second's sentences, the assessment, and the overlay as it goes on the wire.
 """
 
+import gc
 import random
 import tempfile
 import time
@@ -89,6 +90,7 @@ def _sail(
     route: Path,
     seconds: list[list[bytes]],
 ) -> np.ndarray:
+    gc.freeze()  # as the worker does
     clock_s = [0.0]
     server = Server(link, room, clock=lambda: clock_s[0])
 

@@ -376,10 +376,11 @@ def test_the_picture_and_the_readout(check_overlay):
     }  # fmt: skip
     assert by_kind["fix-rejected"]["target"] == passage.slid
     assert by_kind["fix-advice"]["name"] not in watch.tracked
-    assert watch.gnss_offset_m == pytest.approx(75, abs=20)
+    offset_m = watch.fix.position.distance_to(watch.gnss)
+    assert offset_m == pytest.approx(75, abs=20)
     (readout,) = watch.readouts()
     assert readout.value.startswith("Radar ±")
-    assert readout.detail.endswith(f"{watch.gnss_offset_m:.0f} m from GNSS")
+    assert readout.detail.endswith(f"{offset_m:.0f} m from GNSS")
 
 
 @pytest.mark.parametrize("name", ["clean", "spoofed"])

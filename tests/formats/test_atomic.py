@@ -1,7 +1,12 @@
 import pytest
 
 from plugin_bridge.errors import InputError
-from plugin_bridge.formats.atomic import write_text, writing
+from plugin_bridge.formats.atomic import writing
+
+
+def write_text(path, text):
+    with writing(path) as stream:
+        stream.write(text)
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

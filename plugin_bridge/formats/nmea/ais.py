@@ -103,7 +103,6 @@ class Ais:
             speed / 10 * KNOT_MS if speed < 1023 else None,
             math.radians(heading) if heading < 360 else None,
             *_turning(bits.signed(42, 8) if message <= 3 else -128),
-            accurate=bool(bits.unsigned(at + 10, 1)),
             stamp_age_s=doubted_age_s,
         )
 
