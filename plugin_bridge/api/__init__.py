@@ -6,79 +6,77 @@ Bad input raises `InputError`, and input that was passed over gives an `InputWar
 from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 from plugin_bridge.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from plugin_bridge.api.briefing import Briefing
 
 __all__ = ["InputError", "InputWarning", "fix", "plan", "replay"]
 
 File = str | PathLike[str]
 
 
+class Planning(TypedDict, total=False):
+    """The keywords that `plan` and `replay` share."""
+
+    ship: File | None
+    marks: File | None
+    dangers: File | None
+    chart: File | None
+    speed_kn: float | None
+    rudder_deg: float | None
+    current: tuple[float, float] | None
+    """The set in degrees, and the drift in knots."""
+    corridor_nm: float
+    probability: float
+    most_marks: int
+    clearance_m: float
+
+
 def _path(file: File | None) -> Path | None:
     return None if file is None else Path(file)
 
 
-def plan(
-    route: File,
-    *,
-    pick: str | None = None,
-    ship: File | None = None,
-    speed_kn: float | None = None,
-    rudder_deg: float | None = None,
-    current: tuple[float, float] | None = None,
-    marks: File | None = None,
-    dangers: File | None = None,
-    chart: File | None = None,
-    corridor_nm: float = 0.1,
-    probability: float = 0.99,
-    most_marks: int = 6,
-    clearance_m: float = 2.0,
-    geojson: bool = False,
-) -> dict[str, Any]:
-    """As `isolane plan --format json`, or `geojson`. `current` is (set_deg, drift_kn)."""
+def _briefing(planning: Planning) -> "Briefing":
     from plugin_bridge.api.briefing import Briefing
+
+    given: dict[str, Any] = dict(planning)
+    given |= {key: _path(given.get(key)) for key in ("ship", "marks", "dangers", "chart")}
+    if current := planning.get("current"):
+        given["current"] = "/".join(map(str, current))
+    return Briefing(**given)
+
+
+def plan(
+    route: File, *, pick: str | None = None, geojson: bool = False, **planning: Unpack[Planning]
+) -> dict[str, Any]:
+    """As `isolane plan --format json`, or `geojson`."""
     from plugin_bridge.engine.geojson_output import feature_collection
     from plugin_bridge.engine.passage_features import passage_features
     from plugin_bridge.geo.units import Units
     from plugin_bridge.report.plan_json import plan_json
 
-    briefing = Briefing(
-        _path(ship),
-        speed_kn,
-        rudder_deg,
-        "/".join(map(str, current)) if current else None,
-        _path(marks),
-        _path(dangers),
-        _path(chart),
-        corridor_nm,
-        probability,
-        most_marks,
-        clearance_m,
-    )
-    passage = briefing.passage(Path(route), pick)
+    passage = _briefing(planning).passage(Path(route), pick)
     return feature_collection(passage_features(passage, Units())) if geojson else plan_json(passage)
 
 
 def replay(
     log: File,
     *,
-    ship: File | None = None,
     route: File | None = None,
     pick: str | None = None,
-    marks: File | None = None,
-    dangers: File | None = None,
-    chart: File | None = None,
     guide_mmsi: int | None = None,
     station: str | None = None,
+    **planning: Unpack[Planning],
 ) -> Iterator[dict[str, Any]]:
     """Each second, as a line of `isolane replay --format jsonl`. The log streams."""
-    from plugin_bridge.api.briefing import Briefing
     from plugin_bridge.api.replaying import Replay, station_order
     from plugin_bridge.report.replay_json import snapshot_json
 
-    briefing = Briefing(_path(ship), marks=_path(marks), dangers=_path(dangers), chart=_path(chart))
-    run = Replay(Path(log), briefing, _path(route), pick, station_order(guide_mmsi, station))
+    order = station_order(guide_mmsi, station)
+    run = Replay(Path(log), _briefing(planning), _path(route), pick, order)
     yield from map(snapshot_json, run)
     run.warn_of_gaps()
 

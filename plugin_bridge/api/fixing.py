@@ -76,8 +76,9 @@ def _midships(found: Fix, sensors: Sensors, heading_deg: float | None) -> Fix:
     if heading_deg is not None:
         heading = math.radians(within("--heading", heading_deg, 0, 360, "degrees"))
         east_m, north_m = sensors.radar.east_north_m(heading)
-        return found.moved(-east_m, -north_m)
-    if sensors.radar_placed:
-        message = "no --heading given: the fix is of the radar's scanner, not of midships"
+        found = found.moved(-east_m, -north_m)
+    if sensors.radar_placed == (heading_deg is None):
+        lacking = "--heading" if sensors.radar_placed else "--ship with a radar_m"
+        message = f"no {lacking} given: the fix is of the radar's scanner, not of midships"
         warnings.warn(message, InputWarning, stacklevel=3)
     return found

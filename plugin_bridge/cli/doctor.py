@@ -11,7 +11,7 @@ def doctor(
     marks: options.MarksOption = None,
     dangers: options.DangersOption = None,
     chart: options.ChartOption = None,
-    output_format: options.FormatOption = options.Format.TABLE,
+    output_format: options.FormatOption = None,
     output: options.OutputOption = None,
 ) -> None:
     """Check the installation, and any files given, and say how to mend what is wrong."""
@@ -22,7 +22,7 @@ def doctor(
     options.keep_inputs(output, ship, marks, dangers, chart)
     checks = checkup(Paths(ship, marks, dangers, chart))
     faults = [check for check in checks if not check.ok]
-    if output_format is options.Format.JSON:
+    if (output_format or options.format_of(output, options.Format.TABLE)) is options.Format.JSON:
         emit_json({"ok": not faults, "checks": [asdict(check) for check in checks]}, output)
         return
     rows = [(check.name, "ok" if check.ok else "NO", check.found) for check in checks]

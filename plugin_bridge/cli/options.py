@@ -26,13 +26,15 @@ def _file(flag: str, help_text: str) -> object:
     return typer.Option(flag, metavar="FILE", help=help_text)
 
 
-FormatOption = Annotated[Format, typer.Option("--format", help="For people, or for programs.")]
+FormatOption = Annotated[
+    Format | None, typer.Option("--format", help="For people, or for programs.")
+]
 OutputOption = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write to this file.")
 ]
 ShipOption = Annotated[Path | None, _file("--ship", "The ship file. Default: a generic ship.")]
-MarksOption = Annotated[Path | None, _file("--marks", "Landmarks: CSV, GPX or GeoJSON.")]
-DangersOption = Annotated[Path | None, _file("--dangers", "Dangers: GeoJSON polygons.")]
+MarksOption = Annotated[Path | None, _file("--marks", "Landmarks: CSV, GPX, GeoJSON or KML.")]
+DangersOption = Annotated[Path | None, _file("--dangers", "Dangers: shapes in GeoJSON or KML.")]
 ChartOption = Annotated[Path | None, _file("--chart", "An S-57 cell, for dangers and landmarks.")]
 PickOption = Annotated[
     str | None,

@@ -24,7 +24,7 @@ class PlanFormat(StrEnum):
 
 
 def plan(
-    route: Annotated[Path, typer.Argument(help="RTZ, RTZP, GPX, RT3, CSV or GeoJSON.")],
+    route: Annotated[Path, typer.Argument(help="RTZ, RTZP, GPX, RT3, CSV, GeoJSON or KML.")],
     pick: options.PickOption = None,
     ship: options.ShipOption = None,
     speed: options.SpeedOption = None,

@@ -34,7 +34,7 @@ def turn(
     rudder_error_deg: Annotated[
         float, _number("--rudder-error", "DEG", "Show what so much more rudder does.")
     ] = 1.0,
-    output_format: options.FormatOption = Format.TABLE,
+    output_format: options.FormatOption = None,
     output: options.OutputOption = None,
 ) -> None:
     """Work out one turn: its wheel-over distance, helm orders, track and error."""
@@ -56,7 +56,7 @@ def turn(
             within("--rudder-error", rudder_error_deg, -35, 35, "degrees")
         ),
     )
-    if output_format is Format.JSON:
+    if (output_format or options.format_of(output, Format.TABLE)) is Format.JSON:
         for finding in single.findings:
             warn(finding.message)
         emit_json(turn_json(single), output)

@@ -23,7 +23,7 @@ class SingleTurn:
     helm: Helm
     band: Band
     wheel_over_m: float | None
-    """None from 180°, where the new track does not cross the old one ahead of her."""
+    """None for a reversal, whose new track crosses the old one too finely, or not at all."""
     rudder_error_rad: float
     rudder_shift_m: tuple[float, float] | None
     """How far east and north the end moves with that much more rudder; None if that is too
@@ -69,7 +69,7 @@ def single_turn(
         turn,
         helm,
         turn_band(turn, sigma, by_rate=helm.holds_rate(turn)),
-        turn.wheel_over_m if abs(change_rad) < math.pi - 1e-9 else None,
+        turn.wheel_over_m if abs(change_rad) <= REVERSAL_RAD else None,
         rudder_error_rad,
         (other.end_m[0] - turn.end_m[0], other.end_m[1] - turn.end_m[1]) if other else None,
         (made_good_ms * math.sin(course_rad), made_good_ms * math.cos(course_rad)),

@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -98,3 +99,8 @@ def test_bad_input_is_named(turn, arguments, cause):
     run = turn(*arguments)
     assert (run.code, run.out) == (2, "")
     assert cause in run.err
+
+
+def test_a_near_reversal_has_no_wheel_over_and_the_output_file_sets_the_format(isolane, tmp_path):
+    assert isolane("turn", "--by", 178, "-o", tmp_path / "turn.json").code == 0
+    assert json.loads((tmp_path / "turn.json").read_text())["wheel_over_m"] is None

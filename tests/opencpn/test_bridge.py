@@ -215,3 +215,19 @@ def test_a_worker_over_tcp_serves_only_the_plugin_that_has_its_key(opencpn, pass
             wait_for_overlay(opencpn)
         finally:
             worker.terminate()
+
+
+def test_the_present_station_is_taken_on_a_ship_heard_on_ais(opencpn, passage):
+    start(opencpn, passage, bare=True, route_active=False)
+    opencpn.screen.find("No active route", opencpn.panel)
+    guide = "--guide", "257000001", "--station", "180R/500", "--duration", "280"
+    with closing(Player(opencpn, passage.read(passage.simulate(opencpn.home, *guide)))) as player:
+        player.play(8, until_s=40).join()
+        player.play(1)
+        choose(opencpn, np.array([480, 150]), "Keep station")
+        accept(opencpn, dialog(opencpn, "Keep station"))
+        stored = opencpn.home / ".opencpn" / "plugins" / "isolane" / "settings.json"
+        wait_for(stored.exists, "the order to be stored")
+        order = json.loads(stored.read_text())["station"]
+        assert (order["guide_mmsi"], order["range_m"]) == (257000001, pytest.approx(500, abs=60))
+        opencpn.screen.find("[Ss]tation", opencpn.panel)

@@ -6,6 +6,10 @@ namespace {
 constexpr int kPollMs = 250;
 constexpr const char* kWorkerSettings = "settings.json";
 constexpr size_t kMostDialogs = 32;
+// Other plugins must not go on showing the last alerts of a worker that has gone.
+constexpr const char* kWorkerLost =
+    R"({"format": 1, "alerts": [{"id": "worker-lost", "priority": "warning", )"
+    R"("state": "unacknowledged", "text": "Isolane worker not answering"}]})";
 
 wire::ToWorker StoredSettings() {
   std::string json;
@@ -89,6 +93,7 @@ void Bridge::Update() {
   scene_.layer = display_.layer;
   scene_.live = display_.live;
   scene_.alerts.assign(display_.picture.alerts().begin(), display_.picture.alerts().end());
+  if (display_.stale && !scene_.stale) SendPluginMessage("ISOLANE_ALERTS", kWorkerLost);
   scene_.stale = display_.stale;
   scene_.own_ship = sensors_.own_ship();
   for (auto& [index, canvas] : canvases_) canvas.Show(scene_);
