@@ -44,7 +44,8 @@ def test_ship_route_marks_and_units_arrive_and_again_after_a_restart(opencpn, pe
         "!RATTD,01,01,,07720000wwP1u00,0*5D",
     ]
     opencpn.send(sent)
-    wait_for(lambda: lines(peer) == sent, "the sentences")
+    # With a route active, OpenCPN's own output for the autopilot comes back among them.
+    wait_for(lambda: [it for it in lines(peer) if it[:3] != "$EC"] == sent, "the sentences")
     ship = peer.expect("own_ship", lambda ship: ship.HasField("heading_deg"))
     assert (ship.lat, ship.lon, ship.sog_kn, ship.cog_deg, ship.heading_deg) == pytest.approx(
         (60.01, 2.97, 12.5, 47.5, 47.5)
