@@ -68,7 +68,9 @@ def enter(opencpn, window, label, text):
     """Replaces the entry beside a label."""
     _, y = opencpn.screen.find(label, window)
     opencpn.screen.click((window.left + 0.6 * window.width, y))
-    opencpn.screen.do("key", "ctrl+a", "BackSpace", "type", text)
+    # Typed at full speed on a busy machine, an entry can be left empty.
+    opencpn.screen.do("sleep", 0.5, "key", "ctrl+a", "BackSpace", "sleep", 0.2, "type", text)
+    opencpn.screen.do("sleep", 0.3)
 
 
 def accept(opencpn, window):
