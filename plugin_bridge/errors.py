@@ -1,5 +1,9 @@
 """What is the user's to mend, as against a fault of ours."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """Bad input. It reads `source: place: cause`, and the command line exits 2 with it."""
@@ -16,3 +20,18 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Something in the input was passed over, and the user should know."""
+
+
+def warn(text: str, source: object = None) -> None:
+    """Tells the user of something that was assumed or passed over."""
+    warnings.warn(text if source is None else f"{source}: {text}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Holds back the block's InputWarnings. The list has their texts once the block has ended."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield notes
+    notes += (str(each.message) for each in caught if each.category is InputWarning)

@@ -4,11 +4,10 @@ An error names the command line's flag. Imports are late, so that `isolane --hel
 """
 
 import math
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, warn
 
 if TYPE_CHECKING:
     from plugin_bridge.model.current import Current
@@ -58,5 +57,5 @@ def load_ship(path: Path | None) -> "Ship":
         return read_ship(path)
     ship = generic_ship()
     message = f"no --ship given: using a generic {ship.length_m:g} m ship, whose figures are rough"
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warn(message)
     return ship

@@ -1,13 +1,12 @@
 """One fix from ranges and bearings, with its arguments in a navigator's units."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 from plugin_bridge.api.arguments import load_ship, within
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.fixing import best, reduced_lop
 from plugin_bridge.fixing.lines import Residual, residuals
 from plugin_bridge.fixing.observation import Fix, NoFix
@@ -80,5 +79,5 @@ def _midships(found: Fix, sensors: Sensors, heading_deg: float | None) -> Fix:
     if sensors.radar_placed == (heading_deg is None):
         lacking = "--heading" if sensors.radar_placed else "--ship with a radar_m"
         message = f"no {lacking} given: the fix is of the radar's scanner, not of midships"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warn(message)
     return found

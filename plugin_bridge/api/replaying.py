@@ -1,6 +1,5 @@
 """A log or a recording, run through the engine."""
 
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -9,7 +8,7 @@ from plugin_bridge.api.briefing import Briefing
 from plugin_bridge.engine.engine import Engine
 from plugin_bridge.engine.events import KeepStation
 from plugin_bridge.engine.snapshot import Snapshot
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats.log_file import read_lines
 from plugin_bridge.formats.recording_file import is_recording, recording_lines
 from plugin_bridge.model.ship import generic_ship
@@ -22,10 +21,6 @@ def station_order(guide_mmsi: int | None, station: str | None) -> StationOrder |
             raise InputError("needs --guide MMSI", "--station")
         return None
     return StationOrder(guide_mmsi) if station is None else parse_station(station, guide_mmsi)
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 class Replay:
@@ -58,7 +53,7 @@ class Replay:
             passage = briefing.passage(route, pick)
             ship, marks = passage.ship, passage.marks
         if marks and not ship.sensors.radar_placed:
-            _warn("no radar_m in the ship file: radar fixes are of the scanner, not of midships")
+            warn("no radar_m in the ship file: radar fixes are of the scanner, not of midships")
         self.engine = Engine(ship, marks, on_second=self._due.append)
         self.engine.follow(passage)
         self.engine.handle(KeepStation(order))
@@ -74,17 +69,17 @@ class Replay:
         """At the end: what the summary would have said, for those who do not ask for it."""
         engine, log = self.engine, self._log
         if engine.utc_s(engine.decoder.time_s) is None:
-            _warn(f"{log}: no sentence tells the time, so there is no second to give")
+            warn(f"{log}: no sentence tells the time, so there is no second to give")
         elif not engine.dated:
-            _warn(f"{log}: no sentence tells the date, so times count from 1970-01-01")
+            warn(f"{log}: no sentence tells the date, so times count from 1970-01-01")
         tally = engine.decoder.tally
         for heading, counts in ("dropped", tally.dropped), ("clock", tally.clock):
             if counts:
                 listed = ", ".join(f"{why} ({count:,})" for why, count in counts.most_common())
-                _warn(f"{log}: {heading}: {listed}")
+                warn(f"{log}: {heading}: {listed}")
 
     def _read_log(self, progress: Callable[[float], None]) -> Iterator[None]:
-        yield from self.engine.read_log(read_lines(self._log, progress, _warn))
+        yield from self.engine.read_log(read_lines(self._log, progress, warn))
         tally = self.engine.decoder.tally
         if not tally.heard:
             dropped = "".join(f"; {why} ({count:,})" for why, count in tally.dropped.items())

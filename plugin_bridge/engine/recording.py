@@ -5,7 +5,6 @@ replays with no other file. A last line that a power loss cut short is passed ov
 """
 
 import json
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
@@ -16,7 +15,7 @@ from pydantic import ConfigDict, TypeAdapter
 
 from plugin_bridge import __version__
 from plugin_bridge.engine.events import Event, Planned
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats.recording_file import FORMAT_KEY
 from plugin_bridge.model.dangers import Danger, Hazards
 from plugin_bridge.model.findings import Finding
@@ -71,7 +70,7 @@ def read_events(lines: Iterable[bytes], source: object) -> Iterator[Event]:
         else:
             yield event
     if damaged is not None:
-        warnings.warn(f"{source}: cut short at line {damaged}", InputWarning, stacklevel=2)
+        warn(f"cut short at line {damaged}", source)
 
 
 def _check_header(line: bytes, source: object) -> None:
@@ -83,8 +82,7 @@ def _check_header(line: bytes, source: object) -> None:
     if written > FORMAT:
         raise InputError(f"recording format {written} needs Isolane {version} or later", source)
     if version != __version__:
-        message = f"{source}: recorded by Isolane {version}, whose figures may differ from these"
-        warnings.warn(message, InputWarning, stacklevel=2)
+        warn(f"recorded by Isolane {version}, whose figures may differ from these", source)
 
 
 def _decoded(line: bytes) -> Event:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from plugin_bridge.geo.covariance import Covariance
 from plugin_bridge.geo.position import Position
+from plugin_bridge.geo.units import MILE_M
 from plugin_bridge.model.findings import Finding
 from plugin_bridge.model.marks import Mark
 from plugin_bridge.model.ship import Sensors
@@ -77,7 +78,7 @@ def measurements(observations: Sequence[Observation], sensors: Sensors) -> list[
             found.append(Measurement(row, one.mark, False, one.range_m, sigma))
         if one.bearing_rad is not None:
             # With no range, the buoy is taken to be a mile off.
-            across = swing_m / max(one.range_m or 1852.0, 50.0)
+            across = swing_m / max(one.range_m or MILE_M, 50.0)
             sigma = (sensors.bearing_sigma_rad**2 + across**2) ** 0.5
             found.append(Measurement(row, one.mark, True, one.bearing_rad, sigma))
     return found

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 
-from plugin_bridge.errors import InputError
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.fixing.observation import Observation
 from plugin_bridge.formats.columns import DEGREES, MILES, Column
 from plugin_bridge.formats.table import read_table
-from plugin_bridge.formats.text import listed, quoted, warn
+from plugin_bridge.formats.text import listed, quoted
 from plugin_bridge.geo.units import MILE_M
 from plugin_bridge.model.marks import Mark
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from plugin_bridge.errors import InputError
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.cells import cell_value, is_blank
 from plugin_bridge.formats.columns import Column, Found, key
@@ -22,7 +22,7 @@ from plugin_bridge.formats.table_layout import (
     split_lines,
     with_parts,
 )
-from plugin_bridge.formats.text import listed, quoted, read_text, warn
+from plugin_bridge.formats.text import listed, quoted, read_text
 
 __all__ = ["Column", "Row", "Table", "parse_table", "read_table"]
 

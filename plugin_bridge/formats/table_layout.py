@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
-from plugin_bridge.errors import InputError
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.cells import cell_value
 from plugin_bridge.formats.columns import Column, Found, find_columns, key
-from plugin_bridge.formats.text import listed, quoted, warn
+from plugin_bridge.formats.text import listed, quoted
 
 # `#3` is the name of a buoy.
 COMMENT = re.compile(r"#(?!\d)|//")

@@ -3,10 +3,9 @@
 import codecs
 import re
 import unicodedata
-import warnings
 from pathlib import Path
 
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats import limits
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
@@ -151,8 +150,3 @@ def listed(items: list[str], most: int = 5) -> str:
     """Such as `3, 4, 9 and 12 more`."""
     more = f" and {len(items) - most} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
-
-
-def warn(text: str, source: object) -> None:
-    """Tells the user of something that a reader assumed or passed over."""
-    warnings.warn(f"{source}: {text}", InputWarning, stacklevel=2)

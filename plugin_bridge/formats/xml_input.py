@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from plugin_bridge.errors import InputError
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats import limits
-from plugin_bridge.formats.text import clean_name, decode, warn
+from plugin_bridge.formats.text import clean_name, decode
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]{1,40})""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*>")

@@ -1,14 +1,13 @@
 """The files that the worker reads: which they are, and what they hold."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, noting_warnings
 from plugin_bridge.formats.surroundings import Surroundings, read_surroundings
 from plugin_bridge.geo.units import KNOT_MS, MILE_M
 from plugin_bridge.model.route import Route
@@ -107,8 +106,7 @@ def load(sources: Sources) -> Iterator[Files]:
             errors[key] = str(error)
             return None
 
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with noting_warnings() as notes:
         generic = generic_ship(sources.length_m) if sources.length_m else generic_ship()
         ship = read("ship_file", read_ship) if paths.ship_file else generic
         depth_m = (sources.draught_m or (ship or generic).draught_m) + sources.clearance_m
@@ -116,8 +114,7 @@ def load(sources: Sources) -> Iterator[Files]:
         for part in "marks", "dangers", "chart":
             found += read(f"{part}_file", partial(_read_part, part, depth_m)) or Surroundings()
         route = read("route_file", _read_route)
-    notes = tuple(str(each.message) for each in caught if each.category is InputWarning)
-    yield Files(ship, found, route, errors, notes)
+    yield Files(ship, found, route, errors, tuple(notes))
 
 
 def _read_part(part: str, safety_depth_m: float, path: Path) -> Surroundings:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import count
 from xml.etree.ElementTree import Element
 
+from plugin_bridge.errors import warn
 from plugin_bridge.formats.exports.content import (
     NAMESPACE,
     PlanContent,
@@ -31,7 +32,7 @@ from plugin_bridge.formats.routes.rtz import (
     OWN_FIGURES,
     numbered_ids,
 )
-from plugin_bridge.formats.text import listed, warn
+from plugin_bridge.formats.text import listed
 from plugin_bridge.formats.xml_input import attributes, child, children, parse_xml
 from plugin_bridge.geo.position import Position
 from plugin_bridge.model.route import Route, Waypoint

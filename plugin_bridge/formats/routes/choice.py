@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path, PurePath, PurePosixPath
 
-from plugin_bridge.errors import InputError
+from plugin_bridge.errors import InputError, warn
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.archives import Allowance, gunzipped, is_zip, unzipped
 from plugin_bridge.formats.routes import gpx, rt3, rtz
 from plugin_bridge.formats.routes.offer import Offer
-from plugin_bridge.formats.text import check_size, clean_name, quoted, read_bytes, warn
+from plugin_bridge.formats.text import check_size, clean_name, quoted, read_bytes
 from plugin_bridge.formats.xml_input import decode_document, is_xml, local_name, parse_xml
 from plugin_bridge.model.route import Route
 

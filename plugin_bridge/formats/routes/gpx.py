@@ -6,15 +6,17 @@ from functools import partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
+from plugin_bridge.errors import warn
 from plugin_bridge.formats import limits
 from plugin_bridge.formats.routes.offer import FIGURES, Builder, Offer, status_named
-from plugin_bridge.formats.text import listed, warn
+from plugin_bridge.formats.text import listed
 from plugin_bridge.formats.xml_input import attributes, child, child_text, children
 from plugin_bridge.geo.position import WGS84
+from plugin_bridge.geo.units import MILE_M
 from plugin_bridge.model.route import Route
 
 # No ship makes 200 knots, and no jitter of a receiver makes a mile.
-_WILD_MS, _WILD_M = 100.0, 1852.0
+_WILD_MS, _WILD_M = 100.0, MILE_M
 _FINEST_M = 10.0
 _STRETCH = 2000
 

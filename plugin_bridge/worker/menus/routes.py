@@ -2,13 +2,12 @@
 
 import math
 import uuid
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Annotated
 
 from plugin_bridge.engine.turn_features import helm_order
-from plugin_bridge.errors import InputError, InputWarning
+from plugin_bridge.errors import InputError, noting_warnings
 from plugin_bridge.geo.sailings import Sailing
 from plugin_bridge.model.route import Route
 from plugin_bridge.worker import isolane_pb2 as wire
@@ -109,12 +108,10 @@ def _parsed(entered: _Import) -> Iterator[tuple[Route | None, str]]:
 
     source = entered.file.name
     try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", InputWarning)
+        with noting_warnings() as notes:
             route = parse_route(entered.file.content, source, entered.pick or None)
         if len(route.waypoints) > _MOST_POINTS:
             raise InputError(f"has more than {_MOST_POINTS:,} waypoints", source)
-        notes = (str(each.message) for each in caught if each.category is InputWarning)
         yield checked_route(route, source), "\n".join(notes)
     except InputError as error:
         yield None, str(error).replace("--pick", "“Which route”")
